@@ -1,0 +1,72 @@
+"""What is known of one facies before any survey."""
+
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lithofluid._checks import Array, as_floats, require_positive, store
+from lithofluid.physics.rock import RockPhysics
+from lithofluid.priors.gaussian import Gaussian
+
+
+@dataclass(frozen=True, eq=False)
+class Facies:
+    """A facies and the distribution of its ln(Vp, Vs, density, resistivity[, Rv/Rh]).
+
+    Inverting for porosity, water saturation and shale volume also needs their prior
+    ``petrophysical``, a ``rock`` model, and ``rock_error``, the standard deviation of that model's
+    four log-properties. ``measured`` and ``modelled`` are the priors that ``geophysical`` blends.
+    """
+
+    name: str
+    geophysical: Gaussian
+    _: KW_ONLY
+    pay: bool = False
+    petrophysical: Gaussian | None = None
+    rock: RockPhysics | None = None
+    rock_error: Array | None = None
+    measured: Gaussian | None = None
+    modelled: Gaussian | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str) or not self.name:
+            raise ValueError(f"the name of a facies must be text, got {self.name!r}")
+        sizes = {"geophysical": (4, 5), "petrophysical": (3,), "measured": (4,), "modelled": (4,)}
+        for field, allowed in sizes.items():
+            gaussian = getattr(self, field)
+            if gaussian is None and field != "geophysical":
+                continue
+            label = f"the {field} prior of facies {self.name!r}"
+            if not isinstance(gaussian, Gaussian):
+                raise ValueError(f"{label} must be a Gaussian, got {gaussian!r}")
+            if gaussian.mean.size not in allowed:
+                raise ValueError(
+                    f"{label} must have {allowed[0]} properties, got {gaussian.mean.size}"
+                )
+        if np.abs(self.geophysical.mean).max() > 50:
+            raise ValueError(
+                f"the mean of facies {self.name!r} must hold natural logarithms, "
+                f"got {self.geophysical.mean.tolist()}"
+            )
+        if self.rock_error is not None:
+            label = f"rock_error of facies {self.name!r}"
+            error = as_floats(label, self.rock_error)
+            if error.shape != (4,):
+                raise ValueError(f"{label} must hold 4 values, got {error.tolist()}")
+            require_positive(label, error)
+            store(self, rock_error=error)
+        store(self, pay=bool(self.pay))
+
+    @classmethod
+    def from_median(
+        cls, name: str, median: ArrayLike, log_covariance: ArrayLike, *, pay: bool = False
+    ) -> "Facies":
+        """From median Vp, Vs, density and resistivity, and the covariance of their logarithms."""
+        try:
+            values = as_floats("median", median)
+            require_positive("median", values)
+            gaussian = Gaussian(np.log(values), as_floats("covariance", log_covariance))
+        except ValueError as error:
+            raise ValueError(f"facies {name!r}: {error}") from None
+        return cls(name, gaussian, pay=pay)

@@ -1,0 +1,157 @@
+"""The prior of an interval: a Markov chain of facies, and a Gaussian for each facies."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import block_diag
+
+from lithofluid._checks import (
+    Array,
+    Seed,
+    as_floats,
+    require,
+    require_between,
+    require_count,
+    require_positive,
+    store,
+)
+from lithofluid.priors.facies import Facies
+from lithofluid.priors.gaussian import Gaussian, hybrid
+from lithofluid.priors.markov import MarkovChain, facies_indices
+
+
+@dataclass(frozen=True, eq=False)
+class Prior:
+    """``layers`` layers, each ``thickness`` metres thick and of one of the ``facies``.
+
+    Given the facies, layers are independent, as in Crepaldi (2024). A ``correlation_length`` in
+    metres correlates the layers inside each unbroken run of one facies, exponentially.
+    """
+
+    facies: Sequence[Facies]
+    chain: MarkovChain
+    layers: int
+    thickness: float
+    _: KW_ONLY
+    correlation_length: float = 0.0
+
+    def __post_init__(self) -> None:
+        store(self, facies=tuple(self.facies))
+        require_count("layers", self.layers)
+        require_positive("thickness", self.thickness)
+        length = self.correlation_length
+        require("correlation_length", length, 0 <= length < np.inf, "zero or positive")
+        if not isinstance(self.chain, MarkovChain):
+            raise ValueError(f"chain must be a MarkovChain, got {self.chain!r}")
+        if len(set(self.names)) != len(self.names):
+            raise ValueError(f"facies must have different names, got {list(self.names)}")
+        if len(self.chain.initial) != len(self.facies):
+            raise ValueError(
+                f"transitions must have one row for each of the facies {list(self.names)}, "
+                f"got {len(self.chain.initial)} rows"
+            )
+        sizes = {facies.name: facies.geophysical.mean.size for facies in self.facies}
+        if len(set(sizes.values())) > 1:
+            raise ValueError(f"facies must have the same number of properties, got {sizes}")
+        store(self, layers=int(self.layers), thickness=float(self.thickness))
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(facies.name for facies in self.facies)
+
+    @property
+    def pay(self) -> Array:
+        """Whether each facies counts as pay."""
+        return np.array([facies.pay for facies in self.facies])
+
+    @cached_property
+    def means(self) -> Array:
+        """(facies, properties)."""
+        return as_floats("means", [facies.geophysical.mean for facies in self.facies])
+
+    @cached_property
+    def covariances(self) -> Array:
+        """(facies, properties, properties)."""
+        return as_floats("covariances", [facies.geophysical.covariance for facies in self.facies])
+
+    @property
+    def correlation(self) -> float:
+        """The correlation between neighbouring layers of one facies."""
+        length = self.correlation_length
+        return float(np.exp(-self.thickness / length)) if length else 0.0
+
+    def mean(self, column: ArrayLike) -> Array:
+        """The mean model of a column, (layers, properties)."""
+        return self.means[self._checked(column)]
+
+    def covariance(self, column: ArrayLike) -> Array:
+        """The covariance of a column's flattened model, in blocks per layer."""
+        indices = self._checked(column)
+        run = np.cumsum(np.diff(indices, prepend=-1) != 0)
+        layer = np.arange(self.layers)
+        between = (run[:, None] == run) * self.correlation ** np.abs(layer[:, None] - layer)
+        blocks = np.einsum("ij,ipq->ipjq", between, self.covariances[indices])
+        return blocks.reshape(self.layers * self.means.shape[1], -1)
+
+    def sample(self, seed: Seed = None) -> tuple[Array, Array]:
+        """One column and one model, drawn from the prior."""
+        generator = np.random.default_rng(seed)
+        column = self.chain.sample(self.layers, 1, generator)[0]
+        mean = self.mean(column)
+        factor = np.linalg.cholesky(self.covariance(column))
+        return column, mean + (factor @ generator.standard_normal(mean.size)).reshape(mean.shape)
+
+    def with_alpha(self, alpha: float) -> "Prior":
+        """Blend the same measured and modelled priors anew: 1 is logs alone, 0 rock physics."""
+        require_between("alpha", alpha, 0, 1)
+        return replace(self, facies=[_blended(facies, alpha) for facies in self.facies])
+
+    def with_anisotropy(self, ratios: Mapping[str, tuple[float, float]]) -> "Prior":
+        """Add ln(Rv/Rh) as a fifth property, independent of the other four.
+
+        ``ratios`` maps every facies to its median Rv/Rh and the standard deviation of the log.
+        """
+        if set(ratios) != set(self.names):
+            raise ValueError(
+                f"anisotropy must be given for the facies {list(self.names)}, got {list(ratios)}"
+            )
+        extended = []
+        for facies in self.facies:
+            median, log_std = ratios[facies.name]
+            require_positive(f"the median Rv/Rh of facies {facies.name!r}", median)
+            require_positive(f"the log_std of Rv/Rh of facies {facies.name!r}", log_std)
+            gaussian = _with_fifth(facies.geophysical, np.log(median), log_std**2)
+            extended.append(replace(facies, geophysical=gaussian))
+        return replace(self, facies=extended)
+
+    def _checked(self, column: ArrayLike) -> Array:
+        indices = facies_indices(column, len(self.facies))
+        if indices.shape != (self.layers,):
+            raise ValueError(
+                f"a column must have {self.layers} layers, got the shape {indices.shape}"
+            )
+        return indices
+
+
+def _blended(facies: Facies, alpha: float) -> Facies:
+    if facies.measured is not None and alpha == 1:
+        gaussian = facies.measured
+    elif facies.measured is not None and facies.modelled is not None:
+        gaussian = hybrid(facies.measured, facies.modelled, alpha)
+    else:
+        raise ValueError(
+            f"alpha={alpha:g} blends a measured and a modelled prior, and facies {facies.name!r} "
+            "lacks one: build the prior from wells, with a calibrated rock model"
+        )
+    old = facies.geophysical
+    if old.mean.size == 5:
+        gaussian = _with_fifth(gaussian, old.mean[4], old.covariance[4, 4])
+    return replace(facies, geophysical=gaussian)
+
+
+def _with_fifth(gaussian: Gaussian, mean: float, variance: float) -> Gaussian:
+    covariance = block_diag(gaussian.covariance[:4, :4], variance)
+    return Gaussian(np.append(gaussian.mean[:4], mean), covariance)

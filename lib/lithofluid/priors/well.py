@@ -1,0 +1,77 @@
+"""The logs of one well."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lithofluid._checks import Array, as_floats, require, store
+
+GEOPHYSICAL = ("vp", "vs", "density", "resistivity")
+PETROPHYSICAL = ("porosity", "water_saturation", "shale_volume")
+CURVES = GEOPHYSICAL + PETROPHYSICAL
+
+
+@dataclass(frozen=True, eq=False)
+class Well:
+    """Logs on one increasing depth axis, in metres, m/s, g/cm³, Ω·m and fractions.
+
+    NaN marks a missing sample and ``None`` a missing curve. Interpreted fractions may stray a
+    little outside 0 to 1, as they do in real files; priors clip them.
+    """
+
+    name: str
+    depth: Array
+    vp: Array | None = None
+    vs: Array | None = None
+    density: Array | None = None
+    resistivity: Array | None = None
+    porosity: Array | None = None
+    water_saturation: Array | None = None
+    shale_volume: Array | None = None
+
+    def __post_init__(self) -> None:
+        label = f"depth of well {self.name!r}"
+        depth = as_floats(label, self.depth)
+        if depth.ndim != 1 or depth.size == 0:
+            raise ValueError(f"{label} must be a list of samples, got the shape {depth.shape}")
+        require(label, depth, np.diff(depth, prepend=-np.inf) > 0, "increasing")
+        store(self, depth=depth)
+        store(self, **{name: self._checked(name) for name in self.curves})
+
+    def _checked(self, curve: str) -> Array:
+        label = f"{curve} of well {self.name!r}"
+        values = np.array(getattr(self, curve), dtype=float)
+        if values.shape != self.depth.shape:
+            raise ValueError(
+                f"{label} must have one value for each of {self.depth.size} depths, "
+                f"got the shape {values.shape}"
+            )
+        if curve in GEOPHYSICAL:
+            valid, expected = (values > 0) & np.isfinite(values), "positive, or NaN where missing"
+        else:
+            valid, expected = (values > -1) & (values < 2), "a fraction (not per cent), or NaN"
+        require(label, values, valid | np.isnan(values), expected)
+        values.flags.writeable = False
+        return values
+
+    @property
+    def curves(self) -> tuple[str, ...]:
+        """The names of the curves that this well has."""
+        return tuple(name for name in CURVES if getattr(self, name) is not None)
+
+    def table(self, curves: tuple[str, ...] = CURVES) -> Array:
+        """The curves side by side, (samples, curves), with NaN for one that the well lacks."""
+        missing = np.full(self.depth.size, np.nan)
+        columns = (getattr(self, name) for name in curves)
+        return np.column_stack([missing if values is None else values for values in columns])
+
+    def between(self, top: float, base: float) -> "Well":
+        """The samples from ``top`` to ``base``, both included."""
+        inside = (self.depth >= top) & (self.depth <= base)
+        if not inside.any():
+            raise ValueError(
+                f"well {self.name!r} has no sample between {top:g} and {base:g} m: "
+                f"it runs from {self.depth[0]:g} to {self.depth[-1]:g} m"
+            )
+        curves = {name: getattr(self, name)[inside] for name in self.curves}
+        return replace(self, depth=self.depth[inside], **curves)
