@@ -1,0 +1,112 @@
+"""Text files as people save them, and writing that never loses an earlier file."""
+
+import codecs
+import os
+import secrets
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+FilePath = str | os.PathLike[str]
+
+MAX_TEXT_BYTES = 1_000_000_000
+
+# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_CONTAINERS = {
+    b"PK\x03\x04": "a spreadsheet or zip archive; save the table as CSV",
+    b"\xd0\xcf\x11\xe0": "a spreadsheet; save the table as CSV",
+    b"\x1f\x8b": "compressed with gzip; unpack it first",
+    b"%PDF": "a PDF document",
+}
+
+
+class InputWarning(UserWarning):
+    """A file was read, but with an assumption or a repair that its owner should know of."""
+
+
+def warn(path: FilePath, message: str) -> None:
+    warnings.warn(f"{path}: {message}", InputWarning, stacklevel=2)
+
+
+def read_bytes(path: FilePath, *, count: int = -1, max_bytes: int | None = None) -> bytes:
+    """The first ``count`` bytes of a file, or all; any failure is a ValueError that names it."""
+    try:
+        with open(path, "rb") as file:
+            if max_bytes is None:
+                return file.read(count)
+            size = os.fstat(file.fileno()).st_size
+            if size <= max_bytes:
+                # A pipe reports no size, so the read itself is bounded too.
+                data = file.read(count if count >= 0 else size or max_bytes + 1)
+                if (size := len(data)) <= max_bytes:
+                    return data
+    except FileNotFoundError:
+        raise ValueError(f"{path}: no such file") from None
+    except OSError as error:
+        raise ValueError(f"{path}: cannot be read: {error.strerror}") from None
+    raise ValueError(f"{path}: holds {size:,} bytes, expected at most {max_bytes:,}")
+
+
+def read_text(path: FilePath, *, max_bytes: int = MAX_TEXT_BYTES) -> str:
+    """The text of a file in UTF-8, UTF-16, UTF-32, cp1252 or Latin-1, with "\\n" line ends."""
+    data = read_bytes(path, max_bytes=max_bytes)
+    for signature, kind in _CONTAINERS.items():
+        if data.startswith(signature):
+            raise ValueError(f"{path}: expected text, but the file is {kind}")
+    text = _decode(path, data).rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise ValueError(f"{path}: expected text, but the file holds binary data")
+    # Files joined end to end keep their byte-order marks in the middle.
+    text = text.replace("\ufeff", "")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _decode(path: FilePath, data: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
+    if encoding is None and abs(even - odd) > len(data[:4096]) / 4:
+        encoding = "utf-16-be" if even > odd else "utf-16-le"
+    if encoding is not None:
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError as error:
+            raise ValueError(
+                f"{path}: begins as {encoding} text, but byte {error.start} is not valid in it"
+            ) from None
+    for encoding in ("utf-8", "cp1252"):
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    return data.decode("latin-1")
+
+
+@contextmanager
+def atomic_write(path: FilePath) -> Iterator[Path]:
+    """Yield a temporary path beside ``path``, which replaces it only if the block succeeds."""
+    target = Path(os.path.realpath(path))
+    if target.exists() and not target.is_file():
+        kind = "a folder" if target.is_dir() else "not an ordinary file"
+        raise ValueError(f"{path}: cannot be written: it is {kind}")
+    temporary = target.with_name(f".{target.stem[:64]}.{secrets.token_hex(4)}{target.suffix}")
+    try:
+        temporary.touch(exist_ok=False)
+    except FileNotFoundError:
+        raise ValueError(f"{path}: cannot be written: no folder {target.parent}") from None
+    except OSError as error:
+        raise ValueError(f"{path}: cannot be written: {error.strerror}") from None
+    try:
+        yield temporary
+        with open(temporary, "rb+") as file:
+            os.fsync(file.fileno())
+        os.replace(temporary, target)
+    finally:
+        temporary.unlink(missing_ok=True)
