@@ -1,0 +1,115 @@
+"""Write the gallery, and fill the tables of the documentation from their CSV files."""
+
+import argparse
+import csv
+import re
+import sys
+from pathlib import Path
+from urllib.parse import quote
+
+from PIL import Image
+
+ROOT = Path(__file__).resolve().parents[1]
+GALLERY = "figures/README.md"
+SECTIONS = {
+    "thesis": "The thesis",
+    "beyond": "Beyond the thesis",
+    "methods": "Related methods",
+    "learn": "Learning",
+}
+START = re.compile(r"^<!-- table: (\S+)(?: columns: (.+?))? -->$", re.MULTILINE)
+END = "<!-- end table -->"
+
+
+def escape(text: str) -> str:
+    """Text that Markdown shows as it is, on one line."""
+    text = re.sub(r"([\\`*_\[\]|$~])", r"\\\1", " ".join(text.split()))
+    return text.replace("&", "&amp;").replace("<", "&lt;")
+
+
+def markdown_table(root: Path, pattern: str, columns: list[str] | None = None) -> str:
+    """One table of the rows of all CSV files that match, in the order of their names."""
+    rows: list[dict[str, str]] = []
+    for path in sorted(root.glob(pattern)):
+        with open(path, newline="", encoding="utf-8-sig") as file:
+            rows += csv.DictReader(file)
+    if not rows:
+        raise ValueError(f"no table matches {pattern}")
+    found = list(dict.fromkeys(name for row in rows for name in row))
+    for name in columns or []:
+        if name not in found:
+            raise ValueError(f"{pattern} has no column {name!r}, only {', '.join(found)}")
+    names = columns or found
+    lines = [[escape(name.replace("_", " ")) for name in names], ["---"] * len(names)]
+    lines += [[escape(row.get(name) or "") for name in names] for row in rows]
+    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def fill_tables(text: str, root: Path) -> str:
+    """Rewrite what lies between each pair of table markers."""
+    head, *parts = START.split(text)
+    for pattern, columns, rest in zip(parts[::3], parts[1::3], parts[2::3], strict=True):
+        if END not in rest:
+            raise ValueError(f"the table of {pattern} has no {END}")
+        names = [name.strip() for name in columns.split(",")] if columns else None
+        head += f"<!-- table: {pattern}{f' columns: {columns}' if columns else ''} -->\n\n"
+        head += f"{markdown_table(root, pattern, names)}\n{rest[rest.index(END) :]}"
+    return head
+
+
+def gallery(root: Path) -> str:
+    """Every figure, with the caption and the notebook that its file names."""
+    text = "# Figures\n\n`make all` and `make volve` draw these figures and write this page.\n"
+    folders = sorted({path.parent.name for path in root.glob("figures/*/*.png")})
+    for folder in dict.fromkeys(name for name in [*SECTIONS, *folders] if name in folders):
+        text += f"\n## {SECTIONS.get(folder, escape(folder))}\n"
+        for path in sorted((root / "figures" / folder).glob("*.png")):
+            with Image.open(path) as image:
+                caption, source = image.info.get("Description"), image.info.get("Source")
+            if not caption or not source:
+                raise ValueError(f"{folder}/{path.name} was not saved by a run of a notebook")
+            title = escape(_title(path.stem))
+            text += f"\n### {title}\n\n![{title}]({quote(f'{folder}/{path.name}')})\n\n"
+            text += f"{escape(caption)}\nFrom [{escape(Path(source).name)}](../{quote(source)}).\n"
+    return text
+
+
+def _title(stem: str) -> str:
+    number, words = re.findall(r"^(?:fig0*(\d+)_)?(.*)", stem)[0]
+    words = re.sub(
+        r"\b(csem|ava|map(?= facies))\b", lambda m: m[0].upper(), words.replace("_", " ")
+    )
+    return (f"Figure {number}. " if number else "") + words[:1].upper() + words[1:]
+
+
+def pages(root: Path) -> list[Path]:
+    return [root / GALLERY, root / "README.md", *sorted(root.glob("docs/**/*.md"))]
+
+
+def current_text(page: Path, root: Path) -> str:
+    """What the page should hold, given the figures and tables as they are now."""
+    if page == root / GALLERY:
+        return gallery(root)
+    return fill_tables(page.read_text(encoding="utf-8"), root)
+
+
+def main(arguments: list[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("pages", nargs="*", type=Path, help="the pages to update (default: all)")
+    status = 0
+    for page in [path.resolve() for path in parser.parse_args(arguments).pages] or pages(ROOT):
+        try:
+            text = current_text(page, ROOT)
+        except (ValueError, OSError) as error:
+            print(f"{page.name}: {error}", file=sys.stderr)
+            status = 1
+            continue
+        if not page.exists() or page.read_text(encoding="utf-8") != text:
+            page.parent.mkdir(exist_ok=True)
+            page.write_text(text, encoding="utf-8")
+            print(f"updated  {page.parent.name}/{page.name}")
+    return status
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,125 @@
+"""Timing, peak memory and the table that every benchmark prints."""
+
+import csv
+import multiprocessing
+import os
+import platform
+import resource
+import sys
+import timeit
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+RECORDS = Path(__file__).resolve().parents[2] / "data" / "benchmarks"
+
+
+@dataclass(frozen=True)
+class Row:
+    """One measurement of a cost, in seconds unless ``unit`` says otherwise.
+
+    The ratio is ``peer / ours``, and ``target`` is the least ratio that is good enough.
+    ``limit`` is the largest value of ``ours`` that is, for a cost without a peer.
+    """
+
+    what: str
+    ours: float
+    peer: float | None = None
+    target: float | None = None
+    limit: float | None = None
+    unit: str = "s"
+
+    def __post_init__(self) -> None:
+        if self.target is not None and self.peer is None:
+            raise ValueError(f"{self.what!r} has a target ratio of {self.target} but no peer")
+
+    def cells(self) -> dict[str, str]:
+        ratio = None if self.peer is None else self.peer / self.ours
+        targets = {}
+        if ratio is not None and self.target is not None:
+            targets[f"≥ {_number(self.target)}×"] = ratio >= self.target
+        if self.limit is not None:
+            targets[f"≤ {_quantity(self.limit, self.unit)}"] = self.ours <= self.limit
+        return {
+            "what": self.what,
+            "ours": _quantity(self.ours, self.unit),
+            "peer": "" if self.peer is None else _quantity(self.peer, self.unit),
+            "ratio": "" if ratio is None else f"{_number(ratio)}×",
+            "target": ", ".join(targets),
+            "met": ("yes" if all(targets.values()) else "NO") if targets else "",
+        }
+
+
+def best_time(function: Callable[[], object], *, repeat: int = 5, warm_up: bool = True) -> float:
+    """Wall seconds of one call: the best of ``repeat`` batches, after a call that compiles."""
+    if warm_up:
+        function()
+    first = timeit.timeit(function, number=1)
+    number = max(1, int(0.05 / max(first, 1e-7)))
+    batches = timeit.repeat(function, number=number, repeat=repeat - 1)
+    return min([first, *(seconds / number for seconds in batches)])
+
+
+def peak_memory(function: Callable[..., object], *arguments: Any) -> float:
+    """Peak resident MB of a new Python process that calls a module-level ``function``."""
+    with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as child:
+        return child.submit(_call_and_measure, function, arguments).result()
+
+
+def report(rows: list[Row]) -> None:
+    """Print the rows, and keep them if the script was given ``--record``.
+
+    Exits with status 1 if a target was missed.
+    """
+    table = [row.cells() for row in rows]
+    lines = [{name: name for name in table[0]}, *table]
+    widths = {name: max(len(line[name]) for line in lines) for name in table[0]}
+    for line in lines:
+        print("  ".join(line[name].ljust(width) for name, width in widths.items()).rstrip())
+    if "--record" in sys.argv:
+        _write(RECORDS / f"{Path(sys.argv[0]).stem}.csv", table)
+        _write(RECORDS / "hardware.csv", [_hardware()])
+    if any(line["met"] == "NO" for line in table):
+        sys.exit(1)
+
+
+def _call_and_measure(function: Callable[..., object], arguments: tuple[Any, ...]) -> float:
+    function(*arguments)
+    if sys.platform == "linux":  # where ru_maxrss would include the parent's peak
+        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+
+
+def _number(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def _quantity(value: float, unit: str) -> str:
+    if unit == "s" and value < 1:
+        value, unit = (value * 1e3, "ms") if value >= 1e-3 else (value * 1e6, "µs")
+    return f"{_number(value)} {unit}".strip()
+
+
+def _hardware() -> dict[str, str]:
+    processor = platform.processor() or platform.machine()
+    if sys.platform == "linux":
+        lines = Path("/proc/cpuinfo").read_text().splitlines()
+        models = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+        processor = next(models, processor)
+    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()
+    return {
+        "processor": processor,
+        "cores": str(cores),
+        "system": f"{platform.system()} {platform.machine()}",
+        "Python": platform.python_version(),
+    }
+
+
+def _write(path: Path, table: list[dict[str, str]]) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with open(path, "w", newline="", encoding="utf-8") as file:
+        writer = csv.DictWriter(file, list(table[0]), lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(table)
