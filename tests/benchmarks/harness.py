@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-RECORDS = Path(__file__).resolve().parents[2] / "data" / "benchmarks"
+ROOT = Path(__file__).resolve().parents[2]
 
 
 @dataclass(frozen=True)
@@ -79,8 +79,8 @@ def report(rows: list[Row]) -> None:
     for line in lines:
         print("  ".join(line[name].ljust(width) for name, width in widths.items()).rstrip())
     if "--record" in sys.argv:
-        _write(RECORDS / f"{Path(sys.argv[0]).stem}.csv", table)
-        _write(RECORDS / "hardware.csv", [_hardware()])
+        _record("hardware", [_hardware()])
+        _record(Path(sys.argv[0]).stem.removeprefix("bench_"), table)
     if any(line["met"] == "NO" for line in table):
         sys.exit(1)
 
@@ -117,9 +117,17 @@ def _hardware() -> dict[str, str]:
     }
 
 
-def _write(path: Path, table: list[dict[str, str]]) -> None:
+def _record(name: str, table: list[dict[str, str]]) -> None:
+    """Write the table, and give it a section of the performance page if it has none."""
+    path = ROOT / "data" / "benchmarks" / f"{name}.csv"
     path.parent.mkdir(parents=True, exist_ok=True)
     with open(path, "w", newline="", encoding="utf-8") as file:
         writer = csv.DictWriter(file, list(table[0]), lineterminator="\n")
         writer.writeheader()
         writer.writerows(table)
+    page, marker = ROOT / "docs" / "performance.md", f"<!-- table: data/benchmarks/{name}.csv"
+    if marker not in (text := page.read_text(encoding="utf-8")):
+        title = name.replace("_", " ").capitalize()
+        page.write_text(
+            f"{text}\n## {title}\n\n{marker} -->\n<!-- end table -->\n", encoding="utf-8"
+        )

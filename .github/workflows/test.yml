@@ -1,0 +1,40 @@
+name: test
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+  workflow_dispatch:
+
+permissions:
+  contents: read
+
+jobs:
+  test:
+    runs-on: ubuntu-latest
+    timeout-minutes: 45
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - { python: "3.11", target: test }
+          - { python: "3.13", target: test-library }
+          - { python: "3.11", target: thesis }
+    name: make ${{ matrix.target }} on Python ${{ matrix.python }}
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: ${{ matrix.python }}
+          cache: pip
+          cache-dependency-path: requirements.lock
+      - run: make ${{ matrix.target }}
+
+  browser:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    container: python:3.11-bookworm # Debian packages Chromium; Ubuntu has it only as a snap
+    steps:
+      - uses: actions/checkout@v4
+      - run: apt-get update && apt-get install --yes --no-install-recommends chromium
+      - run: make test-browser
