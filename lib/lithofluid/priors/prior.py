@@ -89,12 +89,7 @@ class Prior:
 
     def covariance(self, column: ArrayLike) -> Array:
         """The covariance of a column's flattened model, in blocks per layer."""
-        indices = self._checked(column)
-        run = np.cumsum(np.diff(indices, prepend=-1) != 0)
-        layer = np.arange(self.layers)
-        between = (run[:, None] == run) * self.correlation ** np.abs(layer[:, None] - layer)
-        blocks = np.einsum("ij,ipq->ipjq", between, self.covariances[indices])
-        return blocks.reshape(self.layers * self.means.shape[1], -1)
+        return layered_covariance(self.covariances, self._checked(column), self.correlation)
 
     def sample(self, seed: Seed = None) -> tuple[Array, Array]:
         """One column and one model, drawn from the prior."""
@@ -134,6 +129,15 @@ class Prior:
                 f"a column must have {self.layers} layers, got the shape {indices.shape}"
             )
         return indices
+
+
+def layered_covariance(covariances: Array, column: Array, correlation: float) -> Array:
+    """One block per layer from the ``covariances`` of the facies, correlated inside each run."""
+    run = np.cumsum(np.diff(column, prepend=-1) != 0)
+    layer = np.arange(len(column))
+    between = (run[:, None] == run) * correlation ** np.abs(layer[:, None] - layer)
+    blocks = np.einsum("ij,ipq->ipjq", between, covariances[column])
+    return blocks.reshape(len(column) * covariances.shape[1], -1)
 
 
 def _blended(facies: Facies, alpha: float) -> Facies:

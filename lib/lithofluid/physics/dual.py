@@ -1,0 +1,75 @@
+"""The chain rule, carried along with each value (forward-mode differentiation).
+
+A formula written once in plain arithmetic gives values for arrays, and exact derivatives for
+``Dual`` numbers. This replaces the long list of partial derivatives in Crepaldi (2024), appendix B.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lithofluid._checks import Array
+
+Quantity = Any  # a float, an array or a Dual
+
+
+class Dual:
+    """A ``value`` and its ``slope``, whose first axis runs over the independent variables."""
+
+    __slots__ = ("slope", "value")
+    __array_ufunc__ = None  # so that ``array * dual`` reaches __rmul__
+
+    def __init__(self, value: Array, slope: Array) -> None:
+        self.value, self.slope = value, slope
+
+    def __add__(self, other: Quantity) -> "Dual":
+        if isinstance(other, Dual):
+            return Dual(self.value + other.value, self.slope + other.slope)
+        return Dual(self.value + other, self.slope)
+
+    def __sub__(self, other: Quantity) -> "Dual":
+        if isinstance(other, Dual):
+            return Dual(self.value - other.value, self.slope - other.slope)
+        return Dual(self.value - other, self.slope)
+
+    def __rsub__(self, other: Quantity) -> "Dual":
+        return Dual(other - self.value, -self.slope)
+
+    def __mul__(self, other: Quantity) -> "Dual":
+        if isinstance(other, Dual):
+            slope = self.slope * other.value + other.slope * self.value
+            return Dual(self.value * other.value, slope)
+        return Dual(self.value * other, self.slope * other)
+
+    def __truediv__(self, other: Quantity) -> "Dual":
+        return self * (1 / other)
+
+    def __rtruediv__(self, other: Quantity) -> "Dual":
+        value = other / self.value
+        return Dual(value, self.slope * (-value / self.value))
+
+    def __pow__(self, exponent: Quantity) -> "Dual":
+        power = value_of(exponent)
+        value = self.value**power
+        slope = self.slope * (power * value / self.value)
+        if isinstance(exponent, Dual):
+            slope = slope + exponent.slope * (value * np.log(self.value))
+        return Dual(value, slope)
+
+    def __rpow__(self, base: Quantity) -> "Dual":
+        value = base**self.value
+        return Dual(value, self.slope * (value * np.log(base)))
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+
+def variables(*values: ArrayLike, ndim: int = 0) -> list[Dual]:
+    """Independent variables, for a formula whose arrays have ``ndim`` dimensions."""
+    slopes = np.eye(len(values)).reshape(len(values), len(values), *[1] * ndim)
+    return [Dual(np.asarray(value), slope) for value, slope in zip(values, slopes, strict=True)]
+
+
+def value_of(quantity: Quantity) -> Array:
+    return quantity.value if isinstance(quantity, Dual) else quantity
