@@ -61,8 +61,10 @@ def test_a_doubtful_table_is_refused_with_its_cause(tmp_path, text, message):
 
 
 def test_bare_numbers_take_the_layout_of_their_width(tmp_path):
-    table = read(tmp_path, "A title\n1,5 2\n3 4\n", headerless=[["offset_m", "amplitude"]])
+    table = read(tmp_path, "A short title\n1,5 2\n3 4\n", headerless=[["offset_m", "amplitude"]])
     assert table.numbers("offset_m").tolist() == [1.5, 3]
+    with pytest.raises(ValueError, match="found x, y, expected the columns"):
+        read(tmp_path, "x y\n1 2\n", headerless=[["offset_m", "amplitude"]])
 
 
 def test_selected_rows_keep_their_line_numbers(tmp_path):

@@ -1,0 +1,104 @@
+"""Four wells of the Volve field, North Sea, in depth below sea level."""
+
+import warnings
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from lithofluid._checks import require_choice
+from lithofluid.io.checkshots import Checkshot, read_checkshot
+from lithofluid.io.downloads import fetch
+from lithofluid.io.logs import read_well
+from lithofluid.io.text import InputWarning
+from lithofluid.priors.well import Well
+
+CREDIT = (
+    "Volve data: Equinor and the former Volve licence partners (ExxonMobil Exploration & "
+    "Production Norway AS, Bayerngas Norge AS)"
+)
+BLIND_WELL = "19 A"
+# Shale, tight wet sand, oil sand and brine sand, below the slow shale that prior wells lack.
+BLIND_INTERVAL = (2975.0, 3125.0)
+GATHER = "seismic/volve_15_9_19A_gather.sgy"
+LINE = "seismic/volve10r12-full-twt-arb.sgy"
+
+
+@dataclass(frozen=True)
+class _Source:
+    logs: str
+    interpretation: str
+    survey: str
+    datum: float
+    # Where all seven curves were logged, in whole metres: the reservoir and the rock around it.
+    interval: tuple[float, float]
+
+
+_SOURCES = {
+    "19 A": _Source(
+        "19A/15_9-19.csv",
+        "19A/15_9-19_A_CPI.las",
+        "19A/volve_path_15_9-19_A.txt",
+        25.0,
+        (2874.0, 3143.0),
+    ),
+    "F-11 A": _Source(
+        "well_train.csv",
+        "F-11A/WLC_PETRO_COMPUTED_OUTPUT_1.LAS",
+        "F-11A/F-11 A_ACTUAL",
+        54.9,
+        (2929.0, 3039.0),
+    ),
+    "F-1 B": _Source(
+        "well_train.csv",
+        "F-1B/WLC_PETRO_COMPUTED_OUTPUT_1.LAS",
+        "F-1B/F-1 B_ACTUAL",
+        54.9,
+        (2979.0, 3140.0),
+    ),
+    "F-4": _Source(
+        "F-4/WLC_PETRO_COMPUTED_INPUT_1.DLIS",
+        "F-4/WLC_PETRO_COMPUTED_OUTPUT_1.DLIS",
+        "F-4/F-4_ACTUAL",
+        54.9,
+        (2862.0, 3061.0),
+    ),
+}
+WELLS = tuple(_SOURCES)
+
+
+def volve_file(name: str) -> Path:
+    """The local path of a file of the Volve set, such as ``GATHER`` or ``LINE``."""
+    return fetch(f"volve/{name}")
+
+
+def volve_well(name: str, *, trimmed: bool = True) -> Well:
+    """Well "19 A", "F-11 A", "F-1 B" or "F-4", with the operator's PHIF, SW and VSH.
+
+    Trimmed, it spans the depths where all seven curves were logged, and samples that the
+    operator flags as coal are missing, as coal is none of the three facies. Untrimmed, it holds
+    everything in the files, as a well tie needs. Resistivity spikes are kept.
+    """
+    require_choice("name", name, WELLS)
+    source = _SOURCES[name]
+    files = [volve_file(source.logs), volve_file(source.interpretation)]
+    survey = volve_file(source.survey)
+
+    def read(**curves: str) -> Well:
+        # The units and nulls that the reader has to assume in these files are the right ones.
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            return read_well(files, well=name, curves=curves, survey=survey, datum=source.datum)
+
+    well = read(porosity="PHIF")
+    if not trimmed:
+        return well
+    flag = read(shale_volume="COAL_FLAG").table(("shale_volume",))[:, 0]
+    curves = {curve: np.where(flag > 0, np.nan, getattr(well, curve)) for curve in well.curves}
+    return replace(well, **curves).between(*source.interval)
+
+
+def volve_checkshot() -> Checkshot:
+    """The checkshot of 19 A."""
+    path = volve_file("19A/volve_checkshot_15_9_19A.txt")
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        return read_checkshot(path)
