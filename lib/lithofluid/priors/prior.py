@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import block_diag
+from scipy.special import softmax
 
 from lithofluid._checks import (
     Array,
@@ -14,13 +15,20 @@ from lithofluid._checks import (
     as_floats,
     require,
     require_between,
+    require_choice,
     require_count,
     require_positive,
     store,
 )
+from lithofluid.physics.rock import RockPhysics
+from lithofluid.priors.estimation import count_transitions, estimate_facies, facies_samples
 from lithofluid.priors.facies import Facies
 from lithofluid.priors.gaussian import Gaussian, hybrid
+from lithofluid.priors.logs import NAMES, Cutoffs, prepare, require_names
 from lithofluid.priors.markov import MarkovChain, facies_indices
+from lithofluid.priors.well import Well
+
+_PROPERTIES = {"all": slice(0, 4), "elastic": slice(0, 3), "electric": slice(3, 4)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +65,71 @@ class Prior:
         if len(set(sizes.values())) > 1:
             raise ValueError(f"facies must have the same number of properties, got {sizes}")
         store(self, layers=int(self.layers), thickness=float(self.thickness))
+
+    @classmethod
+    def from_wells(
+        cls,
+        wells: Well | Sequence[Well],
+        *,
+        layers: int,
+        thickness: float,
+        alpha: float = 0.5,
+        labels: Cutoffs | Sequence[ArrayLike] | None = None,
+        names: Sequence[str] = NAMES,
+        pay: Sequence[str] | None = None,
+        anisotropy: Mapping[str, float] | None = None,
+        despike: bool = True,
+        upscaling: str = "backus",
+        rock: Mapping[str, RockPhysics] | None = None,
+        calibrate: bool = True,
+        transitions: ArrayLike | None = None,
+        initial: ArrayLike | None = None,
+        pseudocount: float = 0.5,
+        correlation_length: float = 0.0,
+    ) -> "Prior":
+        """Estimate a prior from logs (Crepaldi 2024, sections 4.1 and 5.1 to 5.2).
+
+        - ``alpha``: the weight of the geophysical logs; the rest goes to rock physics.
+        - ``labels``: ``Cutoffs``, or for each well one name or index of ``names`` per sample.
+        - ``pay``: the facies that count as pay; by default those with "oil" or "gas" in the name.
+        - ``anisotropy``: Rv/Rh by facies, which turns logged resistivity into vertical.
+        - ``upscaling``: ``"backus"`` or ``"mean"`` in overlapping windows one layer thick, or
+          ``"none"`` for the log samples themselves, as in the thesis.
+        - ``rock``: models by facies. A ``RockModel`` is where calibration starts; any other kind,
+          or any model when ``calibrate=False``, is used as it is.
+        - ``transitions``: counted in the wells unless given, with ``pseudocount`` layers added
+          to every count.
+        """
+        wells = [wells] if isinstance(wells, Well) else list(wells)
+        if not wells or not all(isinstance(well, Well) for well in wells):
+            raise ValueError(f"wells must be one or more Well objects, got {wells!r}")
+        require_count("layers", layers)
+        require_positive("thickness", thickness)
+        require_between("alpha", alpha, 0, 1)
+        require_choice("upscaling", upscaling, ("backus", "mean", "none"))
+        if pay is None:
+            pay = [name for name in names if "oil" in name.lower() or "gas" in name.lower()]
+        pay, rock = [pay] if isinstance(pay, str) else pay, rock or {}
+        require_names("pay", pay, names)
+        require_names("rock", rock, names)
+        each = [labels] * len(wells) if labels is None or isinstance(labels, Cutoffs) else labels
+        if len(each) != len(wells):
+            raise ValueError(
+                f"labels must hold one array for each of {len(wells)} wells, got {len(each)}"
+            )
+
+        logs = [prepare(well, each[i], names, anisotropy, despike) for i, well in enumerate(wells)]
+        samples = facies_samples(logs, names, thickness, upscaling)
+        facies = [
+            estimate_facies(
+                name, rows, pay=name in pay, alpha=alpha, rock=rock.get(name), calibrate=calibrate
+            )
+            for name, rows in zip(names, samples, strict=True)
+        ]
+        if transitions is None:
+            transitions = count_transitions(logs, names, thickness, pseudocount)
+        chain = MarkovChain(transitions, initial)
+        return cls(facies, chain, layers, thickness, correlation_length=correlation_length)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -98,6 +171,23 @@ class Prior:
         mean = self.mean(column)
         factor = np.linalg.cholesky(self.covariance(column))
         return column, mean + (factor @ generator.standard_normal(mean.size)).reshape(mean.shape)
+
+    def classify(self, model: ArrayLike, *, properties: str = "all") -> Array:
+        """The probability of each facies, (..., facies), for log-properties (..., 4).
+
+        Each layer is judged alone, with all facies equally likely beforehand (eq. 5.2), from
+        ``"all"`` four properties, the three ``"elastic"`` ones or the ``"electric"`` one.
+        """
+        require_choice("properties", properties, tuple(_PROPERTIES))
+        values, used = as_floats("model", model), _PROPERTIES[properties]
+        if values.shape[-1:] not in ((4,), (5,)):
+            raise ValueError(f"model must have the shape (..., 4), got {values.shape}")
+        require_between("model, as natural logarithms,", values, -50, 50)
+        densities = [
+            Gaussian(mean[used], covariance[used, used]).log_density(values[..., used])
+            for mean, covariance in zip(self.means, self.covariances, strict=True)
+        ]
+        return softmax(np.stack(densities, axis=-1), axis=-1)
 
     def with_alpha(self, alpha: float) -> "Prior":
         """Blend the same measured and modelled priors anew: 1 is logs alone, 0 rock physics."""

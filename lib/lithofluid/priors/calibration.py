@@ -1,0 +1,109 @@
+"""Fitting a rock model to the logs of one facies (Crepaldi 2024, section 5.2)."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import least_squares
+
+from lithofluid._checks import Array, as_floats, require_between
+from lithofluid.physics.rock import RockModel, RockPhysics
+
+# Each free parameter's lowest and highest value, and the prior standard deviation of its log.
+# Moduli range far from those of pure minerals: they also absorb what the frame model lacks.
+LIMITS = {
+    "grain_bulk": (10.0, 80.0, 0.5),
+    "grain_shear": (4.0, 50.0, 0.7),
+    "grain_density": (2.3, 2.9, 0.05),
+    "shale_bulk": (4.0, 60.0, 0.7),
+    "shale_shear": (1.0, 30.0, 0.7),
+    "shale_density": (2.0, 2.9, 0.08),
+    "water_bulk": (2.0, 3.6, 0.15),
+    "water_density": (0.95, 1.2, 0.05),
+    "hydrocarbon_bulk": (0.02, 2.2, 0.5),
+    "hydrocarbon_density": (0.1, 1.0, 0.15),
+    "coordination_number": (3.0, 20.0, 0.4),
+    "critical_porosity": (0.3, 0.7, 0.15),
+    "tortuosity": (0.5, 2.5, 0.3),
+    "water_resistivity": (0.005, 10.0, 1.5),
+    "shale_resistivity": (0.1, 1000.0, 1.5),
+    "cementation_exponent": (1.0, 3.5, 0.25),
+    "saturation_exponent": (1.0, 3.5, 0.25),
+    "shale_exponent": (0.5, 3.0, 0.4),
+    "shale_saturation_exponent": (0.1, 3.0, 0.5),
+}
+# A usual scatter of ln(Vp, Vs, density, resistivity) about a rock model.
+_USUAL_ERROR = np.array([0.03, 0.04, 0.02, 0.2])
+# Neighbouring samples say much the same, so more than this many add only time.
+_MAX_SAMPLES = 200
+
+
+def calibrate(
+    start: RockModel, petrophysics: ArrayLike, log_properties: ArrayLike
+) -> tuple[RockModel, Array]:
+    """The model that best fits samples (n, 3) and (n, 4), and its error in each log-property.
+
+    Logs resolve fewer parameters than the model has, so each is bounded and has a wide prior
+    about its value in ``start``. One that starts outside its bounds widens them. The effective
+    pressure stays as it is.
+    """
+    fractions, observed = _samples(petrophysics, log_properties)
+    first = np.array([start.parameters[name] for name in LIMITS])
+    low, high, spread = np.array(list(LIMITS.values())).T
+    low, high = np.minimum(low, first), np.maximum(high, first)
+    critical = list(LIMITS).index("critical_porosity")
+    low[critical] = np.clip(fractions[:, 0].max() + 0.01, low[critical], high[critical] - 0.01)
+    free = [list(start.parameters).index(name) for name in LIMITS]
+    rows = np.linspace(0, len(observed) - 1, min(len(observed), _MAX_SAMPLES)).astype(int)
+    points = within_bounds(fractions[rows], replace(start, critical_porosity=low[critical]))
+
+    # The unknowns are log-parameters, in prior standard deviations from the start.
+    def model(unknowns: Array) -> RockModel:
+        values: dict[str, Any] = dict(zip(LIMITS, first * np.exp(spread * unknowns), strict=True))
+        return replace(start, **values)
+
+    def residual(unknowns: Array) -> Array:
+        misfit = (model(unknowns).log_properties(points) - observed[rows]) / _USUAL_ERROR
+        return np.concatenate([misfit.ravel(), unknowns])
+
+    def jacobian(unknowns: Array) -> Array:
+        slopes = model(unknowns).parameter_jacobian(points)[..., free] / _USUAL_ERROR[:, None]
+        by_unknown = slopes.reshape(-1, len(free)) * spread * first * np.exp(spread * unknowns)
+        return np.vstack([by_unknown, np.eye(len(free))])
+
+    lower, upper = np.log(low / first) / spread, np.log(high / first) / spread
+    # The solver sizes its first step by the starting point, which must therefore not be zero.
+    guess = np.clip(0.1, lower, upper)
+    fit = least_squares(residual, guess, jacobian, (lower, upper), ftol=1e-5, max_nfev=100)
+    rock = model(fit.x)
+    return rock, rock_error(rock, fractions, observed)
+
+
+def rock_error(rock: RockPhysics, petrophysics: Array, log_properties: Array) -> Array:
+    """The root mean square misfit of each log-property.
+
+    One more sample with a usual error is counted, so that a perfect fit to a few is not believed.
+    """
+    misfit = rock.log_properties(within_bounds(petrophysics, rock)) - log_properties
+    return np.sqrt(np.mean(np.vstack([misfit, _USUAL_ERROR]) ** 2, axis=0))
+
+
+def within_bounds(petrophysics: Array, rock: RockPhysics) -> Array:
+    """Clip to the model's bounds, and leave some pore water: without it nothing conducts."""
+    low, high = rock.bounds.T
+    return np.clip(petrophysics, np.maximum(low, [0.01, 0.01, 0]), high - 1e-9)
+
+
+def _samples(petrophysics: ArrayLike, log_properties: ArrayLike) -> tuple[Array, Array]:
+    fractions = as_floats("petrophysics", petrophysics)
+    observed = as_floats("log_properties", log_properties)
+    count = len(observed) if observed.ndim else 0
+    if not count or fractions.shape != (count, 3) or observed.shape != (count, 4):
+        raise ValueError(
+            "calibration needs petrophysics (n, 3) and log_properties (n, 4), n > 0, "
+            f"got {fractions.shape} and {observed.shape}"
+        )
+    require_between("petrophysics, as fractions,", fractions, 0, 1)
+    require_between("log_properties, as natural logarithms,", observed, -50, 50)
+    return fractions, observed
