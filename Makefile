@@ -44,7 +44,7 @@ volve: $(ENVIRONMENT) ## Run the notebooks on real data: from LITHOFLUID_DATA, e
 	$(call run_notebooks,$(VOLVE))
 
 executed: $(RUN:%=build/%)
-	@echo "$(words $(RUN)) notebooks are up to date; their executed copies are in build/notebooks"
+	@echo "Notebooks up to date: $(words $(RUN)). Their executed copies are in build/notebooks."
 
 build/notebooks/%.ipynb: notebooks/%.ipynb $(INPUTS) requirements.lock | $(ENVIRONMENT)
 	@$(PYTHON) scripts/notebooks.py run --private-cache $<

@@ -4,9 +4,10 @@ import os
 import sys
 from pathlib import Path
 
+import matplotlib
 import pytest
 
-os.environ.setdefault("MPLBACKEND", "Agg")
+matplotlib.use("Agg")  # not through MPLBACKEND, which the kernels that tests start would inherit
 
 
 @pytest.fixture(scope="session")

@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 from matplotlib.patches import Patch
+from matplotlib.rcsetup import cycler
 from numpy.typing import ArrayLike
 from PIL import Image, PngImagePlugin
 from scipy.spatial import KDTree
@@ -60,7 +61,7 @@ STYLE: dict[Any, Any] = {
     "axes.linewidth": 0.7,
     "axes.spines.top": False,
     "axes.spines.right": False,
-    "axes.prop_cycle": mpl.rcsetup.cycler(color=_CYCLE),
+    "axes.prop_cycle": cycler(color=_CYCLE),
     "axes.axisbelow": True,
     "grid.color": "#e3e3e3",
     "grid.linewidth": 0.5,

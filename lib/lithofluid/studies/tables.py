@@ -34,6 +34,6 @@ def _as_text(value: object, digits: int) -> str:
         return ""
     if not isinstance(value, float | np.floating):
         return str(value)
-    if 10 ** (digits - 1) <= abs(value) < 1e9:
+    if 10 ** (digits - 1) <= abs(float(value)) < 1e9:
         return f"{value:.0f}"
     return f"{value + 0.0:.{digits}g}"  # adding zero turns -0 into 0
