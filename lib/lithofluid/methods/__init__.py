@@ -1,0 +1,1 @@
+"""Related methods, to set beside the joint Bayesian inversion."""

@@ -1,0 +1,196 @@
+"""Global stochastic inversion of full-stack seismic for impedance (Pereira, chapters 3 to 6)."""
+
+import warnings
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from lithofluid._checks import Array, Seed, require_between, require_count, require_positive
+from lithofluid.methods.geostatistical._ensemble import Ensemble, Trial, as_dataset
+from lithofluid.methods.geostatistical._parallel import draw_seeds, in_order
+from lithofluid.methods.geostatistical.anisotropy import match_templates
+from lithofluid.methods.geostatistical.comparison import as_thresholds
+from lithofluid.methods.geostatistical.prior import SpatialPrior
+from lithofluid.methods.geostatistical.seismic import (
+    Attribute,
+    Wavelet,
+    convolve,
+    live_samples,
+    ratio,
+    sample_wavelet,
+    similarity,
+)
+from lithofluid.methods.geostatistical.simulation import Simulator
+from lithofluid.methods.geostatistical.variogram import Variogram
+
+_AMPLITUDE_MISMATCH = 5  # beyond this ratio of RMS amplitudes, S cannot exceed 0.38
+
+
+class _Data(NamedTuple):
+    amplitudes: Array
+    live: Array
+    wavelet: Array
+    attributes: tuple[Attribute, ...]
+    observed_attributes: tuple[Array, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class _Attempt:
+    """Simulate one realization and score it, in windows of each trace that begin at ``tops``."""
+
+    simulator: Simulator
+    data: _Data
+    tops: Array
+
+    def __call__(self, seed: int) -> Trial:
+        data, impedance = self.data, self.simulator(seed)
+        synthetic = convolve(impedance, data.wavelet) * data.live
+        product, energy = self._sums(data.amplitudes, synthetic)
+        score = (1 - sum(each.weight for each in data.attributes)) * ratio(product, energy)
+        for attribute, observed in zip(data.attributes, data.observed_attributes, strict=True):
+            score += attribute.weight * ratio(
+                *self._sums(observed, attribute(synthetic) * data.live)
+            )
+        return Trial(impedance, score, product.sum() / energy.sum())
+
+    def _sums(self, x: Array, y: Array) -> tuple[Array, Array]:
+        return (
+            2 * np.add.reduceat(x * y, self.tops, axis=-1),
+            np.add.reduceat(x * x + y * y, self.tops, axis=-1),
+        )
+
+
+def invert(
+    seismic: ArrayLike,
+    prior: SpatialPrior,
+    wavelet: Wavelet,
+    *,
+    interval_ms: float | None = None,
+    iterations: int = 6,
+    realizations: int = 32,
+    attributes: Sequence[Attribute] = (),
+    templates: Sequence[Variogram] = (),
+    window: int | None = None,
+    target_similarity: float = 1.0,
+    scale_wavelet: bool = False,
+    thresholds: ArrayLike = (),
+    keep: bool = False,
+    seed: Seed = None,
+    executor: Executor | None = None,
+    at_once: int | None = None,
+) -> xr.Dataset:
+    """Invert a section or cube, time last, for acoustic impedance.
+
+    Each iteration simulates ``realizations`` models and keeps, at each trace, the one whose
+    synthetic is most like the data. The next is co-simulated from those traces, with their
+    similarity as the correlation. It ends after ``iterations``, or once a realization's global
+    similarity reaches ``target_similarity``.
+
+    A ``DataArray`` passes its coordinates on to the result, and ``time_ms`` gives ``interval_ms``.
+    ``attributes`` join the objective. ``templates`` update the local anisotropy from the mean of
+    each iteration. ``window`` compares pieces of that many samples in place of whole traces.
+    ``scale_wavelet`` matches the RMS amplitude of the prior's synthetics to that of the data.
+    ``thresholds`` of impedance divide facies. ``keep`` returns the last iteration's realizations.
+    ``executor`` and ``at_once`` are as in `simulate`.
+    """
+    require_count("iterations", iterations)
+    require_count("realizations", realizations, 2)
+    require_between("target_similarity", target_similarity, 0, 1)
+    require_between("the sum of the weights", round(sum(a.weight for a in attributes), 12), 0, 1)
+    if window is not None:
+        require_count("window", window, 2)
+    levels = as_thresholds(thresholds)
+    grid, interval_ms = _as_grid(seismic, interval_ms)
+    amplitudes, live = live_samples(grid)
+    if amplitudes.shape != prior.shape:
+        raise ValueError(f"seismic must have the prior's shape {prior.shape}, got {grid.shape}")
+    for sample in (prior.hard_data()[1], *prior.samples()):
+        require_positive("impedance in the wells and regions", sample)
+
+    generator, samples = np.random.default_rng(seed), prior.shape[-1]
+    simulator, anisotropy = Simulator(prior), prior.anisotropy
+    sampled = sample_wavelet(wavelet, interval_ms, samples)
+    scale = _amplitude_ratio(amplitudes, live, sampled, simulator, draw_seeds(generator, 2))
+    if not scale_wavelet:
+        if not 1 / _AMPLITUDE_MISMATCH < scale < _AMPLITUDE_MISMATCH:
+            warnings.warn(
+                f"the seismic is {scale:.3g} times as strong as the prior's synthetics, which "
+                "keeps the similarity low; pass scale_wavelet=True",
+                stacklevel=2,
+            )
+        scale = 1.0
+    observed = tuple(attribute(amplitudes) * live for attribute in attributes)
+    data = _Data(amplitudes, live, scale * sampled, tuple(attributes), observed)
+
+    history, mean_history = [], []
+    for iteration in range(1, iterations + 1):
+        tops = _window_tops(samples, window, generator)
+        ensemble = Ensemble(prior.shape, tops, levels, realizations if keep else 0)
+        seeds = draw_seeds(generator, realizations)
+        for trial in in_order(_Attempt(simulator, data, tops), seeds, executor, at_once):
+            ensemble.add(trial)
+        history.append(ensemble.similarities)
+        mean_history.append(similarity(amplitudes, convolve(ensemble.mean, data.wavelet) * live))
+        if iteration == iterations or max(ensemble.similarities) >= target_similarity:
+            break
+        simulator.condition(
+            simulator.standardise(ensemble.best_traces.ravel()),
+            ensemble.best_similarity().clip(0) * live,
+        )
+        if len(templates):
+            anisotropy = match_templates(ensemble.mean, templates)
+            simulator.steer(anisotropy)
+
+    synthetic = convolve(ensemble.best_fit, data.wavelet)
+    result = as_dataset(ensemble, grid, synthetic, live, anisotropy)
+    result["similarity"] = (("iteration", "realization"), np.array(history))
+    result["mean_similarity"] = ("iteration", np.array(mean_history))
+    result.attrs.update(interval_ms=interval_ms, wavelet_scale=scale)
+    return result.assign_coords(iteration=np.arange(1, len(history) + 1))
+
+
+def _as_grid(seismic: ArrayLike, interval_ms: float | None) -> tuple[xr.DataArray, float]:
+    """The seismic with named axes, and its sampling interval."""
+    if not isinstance(seismic, xr.DataArray):
+        values = np.ma.filled(np.ma.asarray(seismic, dtype=float), np.nan)
+        names = {2: ("trace", "time_ms"), 3: ("inline", "crossline", "time_ms")}
+        seismic = xr.DataArray(values, dims=names.get(values.ndim))
+    if "time_ms" in seismic.dims and seismic.dims[-1] != "time_ms":
+        raise ValueError(f"time_ms must be the last axis of seismic, got {seismic.dims}")
+    if "time_ms" in seismic.indexes and seismic.sizes["time_ms"] > 1:
+        steps = np.diff(seismic["time_ms"].to_numpy())
+        interval_ms = steps[0] if interval_ms is None else interval_ms
+        if not np.allclose(steps, interval_ms, rtol=1e-4):
+            raise ValueError(
+                f"time_ms must rise in steps of {interval_ms:g} ms, "
+                f"got steps from {steps.min():g} to {steps.max():g}"
+            )
+    elif interval_ms is None:
+        raise ValueError("interval_ms is needed, as seismic has no time_ms coordinate")
+    elif "time_ms" in seismic.dims:
+        seismic = seismic.assign_coords(time_ms=np.arange(seismic.shape[-1]) * float(interval_ms))
+    return seismic, float(interval_ms)
+
+
+def _amplitude_ratio(
+    amplitudes: Array, live: Array, wavelet: Array, simulator: Simulator, seeds: list[int]
+) -> float:
+    """RMS amplitude of the data over that of synthetics from the prior."""
+    energy = np.mean([np.sum((convolve(simulator(seed), wavelet) * live) ** 2) for seed in seeds])
+    return float(np.sqrt(np.sum(amplitudes**2) / energy))
+
+
+def _window_tops(samples: int, window: int | None, generator: np.random.Generator) -> Array:
+    """Where the compared windows begin. They move at each iteration, so their seams do not last.
+
+    None is shorter than half a window, as a few samples would match by chance.
+    """
+    if window is None or window >= samples:
+        return np.zeros(1, int)
+    first = (window + 1) // 2 + generator.integers(window)
+    return np.r_[0, np.arange(first, samples - (window + 1) // 2 + 1, window)]

@@ -1,0 +1,187 @@
+"""Direct sequential simulation and co-simulation (Pereira, section 2.1)."""
+
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+
+from lithofluid._checks import Array, Seed, as_floats, require, require_count, store
+from lithofluid.methods.geostatistical._distribution import tabulate
+from lithofluid.methods.geostatistical._kernel import MODELS, simulate_path
+from lithofluid.methods.geostatistical._parallel import draw_seeds, in_order
+from lithofluid.methods.geostatistical._search import as_cube, plan_search
+from lithofluid.methods.geostatistical.anisotropy import LocalAnisotropy
+from lithofluid.methods.geostatistical.prior import SpatialPrior
+
+
+@dataclass(frozen=True, eq=False)
+class Secondary:
+    """A variable known on the whole grid, for collocated co-simulation. NaN is missing.
+
+    ``correlation`` with the simulated property is one number, or one for each cell.
+    """
+
+    values: Array
+    correlation: float | Array
+
+    def __post_init__(self) -> None:
+        values = np.array(self.values, dtype=float)
+        require("secondary values", values, ~np.isinf(values), "finite or NaN")
+        correlation = as_floats("correlation", self.correlation)
+        require("correlation", correlation, np.abs(correlation) <= 1, "between -1 and 1")
+        if correlation.shape not in ((), values.shape):
+            raise ValueError(
+                f"correlation must be one number or have shape {values.shape}, "
+                f"got {correlation.shape}"
+            )
+        store(self, values=values, correlation=correlation)
+
+
+@dataclass(frozen=True, eq=False)
+class JointDistribution:
+    """A variable known on the whole grid, and its cross-plot with the simulated property.
+
+    ``pairs`` is (count, 2): the known variable, then the property. It is cut into ``classes`` of
+    equal count along the known variable, and each cell draws from the histogram of its class, so
+    the relation need not be linear or monotonic. These histograms replace those of the regions,
+    and the variogram describes what the class leaves unexplained. Where ``values`` is NaN, a
+    cell draws from all the pairs.
+    """
+
+    values: Array
+    pairs: Array
+    _: KW_ONLY
+    classes: int = 10
+
+    def __post_init__(self) -> None:
+        require_count("classes", self.classes)
+        values, pairs = np.array(self.values, dtype=float), np.array(self.pairs, dtype=float)
+        if pairs.ndim != 2 or pairs.shape[1] != 2:
+            raise ValueError(f"pairs must have shape (count, 2), got {pairs.shape}")
+        pairs = as_floats("pairs", pairs[~np.isnan(pairs).any(axis=1)])
+        if len(pairs) < 2 * self.classes:
+            raise ValueError(
+                f"{self.classes} classes need at least {2 * self.classes} whole pairs, "
+                f"got {len(pairs)}"
+            )
+        store(self, values=values, pairs=pairs)
+
+    def split(self) -> tuple[list[Array], Array]:
+        """The sample of each class and then of all of them, and the index of each cell's."""
+        known, sought = self.pairs.T
+        edges = np.quantile(known, np.arange(1, self.classes) / self.classes, method="lower")
+        edges = np.unique(edges[edges < known.max()])  # ties merge classes; none is left empty
+        of_pair = np.searchsorted(edges, known)
+        samples = [sought[of_pair == index] for index in range(len(edges) + 1)]
+        of_cell = np.where(np.isnan(self.values), len(samples), np.searchsorted(edges, self.values))
+        return [*samples, sought], of_cell.ravel()
+
+
+class Simulator:
+    """All that the realizations of a prior share. Call it with a seed to get one."""
+
+    def __init__(self, prior: SpatialPrior, joint: JointDistribution | None = None) -> None:
+        self.shape, self.neighbours = prior.shape, prior.neighbours
+        variograms = [region.variogram for region in prior.regions]
+        self.steer(
+            prior.anisotropy
+            or LocalAnisotropy(variograms, prior.region_of_cell.reshape(prior.shape))
+        )
+        if joint is None:
+            # A region with no cells may have no sample either; its table is never read.
+            tables = [tabulate(s if s.size else np.zeros(1)) for s in prior.samples()]
+            self.distribution = prior.region_of_cell
+        else:
+            samples, class_of_cell = joint.split()
+            tables = [tabulate(sample) for sample in samples] * len(variograms)
+            variograms = [variogram for variogram in variograms for _ in samples]
+            self.distribution = (prior.region_of_cell * len(samples) + class_of_cell).astype("i4")
+        self.means, self.stds, *arrays = map(np.array, zip(*tables, strict=True))
+        self.tables = (
+            np.array([MODELS.index(variogram.model) for variogram in variograms]),
+            np.array([variogram.nugget for variogram in variograms], dtype=float),
+            *arrays,
+        )
+        self.well_cells, self.well_values = prior.hard_data()
+        self.secondary = self.correlation = np.empty(0)
+
+    def steer(self, anisotropy: LocalAnisotropy) -> None:
+        self.search = plan_search(anisotropy.variograms, self.shape)
+        self.geometry = anisotropy.choice.ravel()
+
+    def condition(self, standardised: Array, correlation: Array) -> None:
+        """Co-simulate from now on. A correlation of 1 would leave nothing to draw."""
+        self.secondary = standardised.ravel()
+        self.correlation = correlation.ravel().clip(-1 + 1e-9, 1 - 1e-9)
+
+    def standardise(self, values: Array, cells: Array | slice = slice(None)) -> Array:
+        which = self.distribution[cells]
+        return (values - self.means[which]) / np.where(self.stds > 0, self.stds, np.inf)[which]
+
+    def __call__(self, seed: int) -> Array:
+        generator, cube, search = np.random.default_rng(seed), as_cube(self.shape), self.search
+        values, known = np.zeros(self.distribution.size), np.zeros(cube, np.uint8)
+        values[self.well_cells] = self.standardise(self.well_values, self.well_cells)
+        known.flat[self.well_cells] = 1
+        informed = np.pad(known, [(width, width) for width in search.padding])
+        path = np.flatnonzero(known == 0)
+        generator.shuffle(path)
+        simulate_path(
+            values,
+            informed.ravel(),
+            np.array([cube, informed.shape, search.padding]),
+            path,
+            generator.standard_normal(path.size),
+            self.neighbours,
+            *map(_read_only, (self.geometry, *search[1:], self.distribution, *self.tables)),
+            *map(_read_only, (self.secondary, self.correlation)),
+        )
+        values *= self.stds[self.distribution]
+        values += self.means[self.distribution]
+        values[self.well_cells] = self.well_values  # to the last bit
+        return values.reshape(self.shape)
+
+
+def _read_only(array: Array) -> Array:
+    """Arrays may reach a worker writable or not, and each mixture would be compiled anew."""
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+def simulate(
+    prior: SpatialPrior,
+    count: int = 1,
+    *,
+    secondary: Secondary | JointDistribution | None = None,
+    seed: Seed = None,
+    executor: Executor | None = None,
+    at_once: int | None = None,
+) -> Iterator[Array]:
+    """Yield ``count`` realizations; ``np.stack(list(...))`` keeps them all.
+
+    They run on ``executor``, by default a thread for each core, and depend on ``seed`` alone. At
+    most ``at_once`` are under way at a time, by default one more than this machine has cores.
+    """
+    require_count("count", count)
+    if secondary is not None and secondary.values.shape != prior.shape:
+        raise ValueError(
+            f"secondary must have the grid's shape {prior.shape}, got {secondary.values.shape}"
+        )
+    simulator = Simulator(prior, secondary if isinstance(secondary, JointDistribution) else None)
+    if isinstance(secondary, Secondary):
+        simulator.condition(*_standardise_by_region(secondary, prior))
+    return in_order(simulator, draw_seeds(seed, count), executor, at_once)
+
+
+def _standardise_by_region(secondary: Secondary, prior: SpatialPrior) -> tuple[Array, Array]:
+    """Standardised values and their correlation, which is zero where they say nothing."""
+    values, region_of_cell = secondary.values.ravel(), prior.region_of_cell
+    standardised, usable = np.zeros(values.size), np.zeros(values.size, bool)
+    for index in range(len(prior.regions)):
+        inside = (region_of_cell == index) & ~np.isnan(values)
+        if inside.any() and np.ptp(values[inside]) > 0:
+            standardised[inside] = (values[inside] - values[inside].mean()) / values[inside].std()
+            usable |= inside
+    return standardised, usable * np.ravel(secondary.correlation)
