@@ -30,7 +30,7 @@ def read(folder, text, **options):
 def test_a_table_as_people_save_it_reads_like_the_clean_one(tmp_path, text):
     table = read(tmp_path, text)
     assert table.text("station").tolist() == ["007", "1.10"]
-    np.testing.assert_allclose(table.numbers("offset_m", unit="m"), [2100, 950])
+    np.testing.assert_allclose(table.numbers("offset_m"), [2100, 950])
     np.testing.assert_allclose(table.numbers("amplitude"), [0.5, -0.001])
 
 
@@ -50,6 +50,7 @@ def test_a_table_as_people_save_it_reads_like_the_clean_one(tmp_path, text):
         ("offset,offset_m,amplitude\n1,2,3\n", "one column offset_m, found offset, offset_m"),
         ("offset,amplitdue\n1,2\n", "'amplitdue' meant"),
         ('offset,amplitude\n1,"2\n3,4\n', "row 2.*quote"),
+        ("offset_m,amplitude\nkm,V\n1,2\n", "'km', expected the header's 'm'"),
         ("offset,amplitude\n", "no rows"),
         ("1,2\n3,4\n", "expected a header"),
         ("", "no table"),

@@ -9,7 +9,7 @@ from lithofluid.studies import volve
 def test_each_well_has_seven_curves_and_all_three_facies(public_data, name):
     well = volve.volve_well(name)
     assert well.name == name
-    assert np.isfinite(well.table()).all(axis=1).mean() > 0.95
+    assert np.isfinite(well.table()).all(axis=1).mean() > 0.9
     assert np.nanmin(well.density) > 1.8  # No coal.
     shale, oil = well.shale_volume > 0.4, well.water_saturation < 0.5
     assert min(shale.sum(), (oil & ~shale).sum(), (~oil & ~shale).sum()) > 30

@@ -27,6 +27,7 @@ _COMMENTS = ("#", "!", "//")
 _BRACKETED = re.compile(r"(.*?)\s*(?:\((.*)\)|\[(.*)\])", re.DOTALL)
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _LABEL = re.compile(r'"([^"]*)"|(\S+(?: [(\[]\S*[)\]])?)')
+_SUFFIXES = {"m": "m", "ms": "ms", "deg": "deg", "hz": "Hz"}
 _CHUNK_CELLS = 20_000
 
 Row = tuple[int, list[str]]
@@ -92,11 +93,13 @@ class Table:
     ) -> Array:
         """A column as floats, converted to ``unit`` (a key of ``units.FACTORS``) if it states one.
 
+        A name that ends in a unit, such as time_ms, needs no ``unit``.
         An empty or "NaN" cell is an error, or NaN if ``missing`` allows it.
         """
         values, stated = self.written(column), self.unit(column)
         if not missing:
             self.require(column, ~np.isnan(values), "a number")
+        unit = unit or _SUFFIXES.get(str(column).partition("_")[2])
         if unit is None or not stated:
             return values / 100 if stated == "%" else values
         factor = units.factor(stated, unit)
@@ -159,16 +162,21 @@ def read_table(
     aliases = columns if isinstance(columns, Mapping) else dict.fromkeys(columns, ())
     known = {name_key(alias): name for name in aliases for alias in (*aliases[name], name)}
     start, separator, header = _find_header(path, lines, known)
-    if header:
-        rows = _rows(path, lines, start + 1, separator)
-    else:
+    if bare := not header:
         start, separator, header = _find_numbers(path, lines, headerless, required or [*aliases])
-        rows = _rows(path, lines, start, separator)
+    rows = _rows(path, lines, start + (not bare), separator)
     labels, names, stated = zip(*(_identify(cell, known) for cell in header), strict=True)
     _require_columns(path, start + 1, labels, names, required)
+    stated = ("",) * len(header) if bare else stated
 
     first = list(islice(rows, 1))
     if first and (unit_row := _as_units(first[0][1], lines[first[0][0] - 1], header, separator)):
+        for label, own, below in zip(labels, stated, unit_row, strict=True):
+            if units.disagree(own, below):
+                raise ValueError(
+                    f"{path}, row {first[0][0]}, column {label}: found the unit {below!r}, "
+                    f"expected the header's {own!r}"
+                )
         stated = tuple(own or below for own, below in zip(stated, unit_row, strict=True))
         first = []
     cells, numbers = gather_rows(path, (row for part in (first, rows) for row in part), header)

@@ -80,3 +80,9 @@ def factor(unit: str, target: str) -> float | None:
 def is_known(unit: str) -> bool:
     plain = _plain(unit)
     return any(plain in known for known in FACTORS.values())
+
+
+def disagree(first: str, second: str) -> bool:
+    """Whether two known spellings stand for different units."""
+    differ = (factor(first, target) != factor(second, target) for target in FACTORS)
+    return is_known(first) and is_known(second) and any(differ)
