@@ -158,3 +158,13 @@ def test_direct_inversion_ends_at_the_optimum_for_its_final_noise():
     belief = Gaussian(start, np.kron(np.eye(3), SPREAD))
     expected = scipy_optimum(misfit, belief, np.tile(rock.bounds, (3, 1)))
     assert_allclose(mean.ravel(), expected, atol=3e-4)
+
+
+def test_direct_inversion_leaves_out_missing_and_weightless_data():
+    prior, survey = make_problem(RockModel())
+    gappy = replace(survey, observed=np.where(np.arange(20) < 8, survey.observed, np.nan))
+    short = replace(survey, matrix=survey.matrix[:8], observed=survey.observed[:8], noise=0.05)
+    found = invert_directly(prior, [gappy, replace(survey, weight=0.0)], COLUMN)[0]
+    assert_allclose(found, invert_directly(prior, [short], COLUMN)[0])
+    with pytest.raises(ValueError, match="at least one observed value"):
+        invert_directly(prior, [], COLUMN)

@@ -8,19 +8,16 @@ shortened; the objective itself is never damped, since that would move its optim
 import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import block_diag, solve_triangular
 
-from lithofluid._checks import Array, as_floats
+from lithofluid._checks import Array, as_floats, require
+from lithofluid.inference.data_set import DataSet, checked_noise, checked_observed
 from lithofluid.physics.rock import RockPhysics
 from lithofluid.priors import Facies, Gaussian, Prior
 from lithofluid.priors.prior import layered_covariance
-
-if TYPE_CHECKING:
-    from lithofluid.inference import DataSet
 
 # The barrier's weight, in units of log-probability. It holds an estimate that the data press
 # against a bound a tenth of a standard deviation away at most, and hardly moves any other.
@@ -84,16 +81,16 @@ def invert_petrophysics(
 
 
 def invert_directly(
-    prior: Prior, data_sets: Sequence["DataSet"], column: ArrayLike
+    prior: Prior, data_sets: Sequence[DataSet], column: ArrayLike
 ) -> tuple[Array, Array, Array]:
     """The petrophysics of one column straight from the data, through g(t(r)).
 
     The rock model's error joins the noise as Cd + G·Cm·Gᵀ, with G taken anew at each step.
     Returns the mean (layers, 3), its covariance (3·layers, 3·layers), and the root mean square of
-    the whitened residual at the start and after each step.
+    the whitened residual at the start and after each step. Only ``response`` and ``jacobian`` are
+    used, so an uncertain CSEM background or seismic padding stays at its central value.
     """
-    if not data_sets:
-        raise ValueError("data_sets must hold at least one data set, got none")
+    observed, noise, kept = _observations(data_sets)
     background = prior.mean(column)  # checks the column, and supplies ln(Rv/Rh) if there is one
     used, layer_facies = np.unique(np.asarray(column, dtype=int), return_inverse=True)
     facies = [prior.facies[index] for index in used]
@@ -107,8 +104,6 @@ def invert_directly(
     variances[:, :4] = np.square(errors)
     model_error = stacked(np.array([np.diag(row) for row in variances]))
     bounds = np.concatenate([rocks[index].bounds for index in layer_facies])
-    observed = np.concatenate([data.observed for data in data_sets])
-    noise = block_diag(*map(_noise_covariance, data_sets))
 
     def model_at(point: Array) -> Array:
         model = background.copy()
@@ -119,13 +114,13 @@ def invert_directly(
 
     def residual(point: Array, factor: Array) -> Array:
         model = model_at(point)
-        response = np.concatenate([data.response(model) for data in data_sets])
+        response = np.concatenate([np.ravel(data.response(model)) for data in data_sets])[kept]
         return solve_triangular(factor, observed - response, lower=True)
 
     def linearise(point: Array) -> tuple[Array, Array]:
         """The Cholesky factor of Cd + G·Cm·Gᵀ, and G·T whitened by it."""
         model = model_at(point)
-        by_model = np.vstack([data.jacobian(model) for data in data_sets])
+        by_model = np.vstack([data.jacobian(model) for data in data_sets])[kept]
         by_rock = np.zeros((*model.shape, 3))
         for index, rock in enumerate(rocks):
             layers = layer_facies == index
@@ -209,11 +204,22 @@ def _inside(point: Array, bounds: Array) -> Array:
     return np.clip(point, low + margin, high - margin)
 
 
-def _noise_covariance(data: "DataSet") -> Array:
-    noise = np.asarray(data.noise, dtype=float)
-    if noise.ndim < 2:
-        noise = np.diag(np.broadcast_to(noise**2, np.shape(data.observed)))
-    return noise / getattr(data, "weight", 1.0)
+def _observations(data_sets: Sequence[DataSet]) -> tuple[Array, Array, Array]:
+    """The values that count, their noise covariance, and where they lie among all the values."""
+    values, covariances = [], []
+    for data in data_sets:
+        if data.observed is None:
+            raise ValueError(f"{type(data).__name__} has no observed values: give or simulate them")
+        observed, weight = checked_observed(data.observed), getattr(data, "weight", 1.0)
+        require("weight", weight, 0 <= weight < np.inf, "zero or positive")
+        noise = checked_noise(data.noise, observed.shape)
+        values.append(observed if weight else np.full(observed.size, np.nan))
+        covariances.append((noise if noise.ndim == 2 else np.diag(noise**2)) / (weight or 1))
+    observed = np.concatenate([[], *values])
+    kept = ~np.isnan(observed)
+    if not kept.any():
+        raise ValueError("data_sets must hold at least one observed value, got none")
+    return observed[kept], block_diag(*covariances)[np.ix_(kept, kept)], kept
 
 
 def _warn_unconverged(what: str) -> None:

@@ -170,6 +170,6 @@ def _absence(samples: Samples, curves: slice) -> str:
     """Why no row has all these curves."""
     if not len(samples.values):
         return "no depth is labelled with it"
-    empty = np.isnan(samples.values[:, curves]).all(axis=0)
+    empty = [np.isnan(curve).all() for curve in samples.values[:, curves].T]
     lacking = [name for name, absent in zip(CURVES[curves], empty, strict=True) if absent]
     return f"its logs lack {', '.join(lacking)}" if lacking else "its curves never overlap in depth"

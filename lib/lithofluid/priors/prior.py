@@ -118,7 +118,9 @@ class Prior:
                 f"labels must hold one array for each of {len(wells)} wells, got {len(each)}"
             )
 
-        logs = [prepare(well, each[i], names, anisotropy, despike) for i, well in enumerate(wells)]
+        logs = []
+        for well, own in zip(wells, each, strict=True):
+            logs.append(prepare(well, own, names, anisotropy, despike))
         samples = facies_samples(logs, names, thickness, upscaling)
         facies = [
             estimate_facies(

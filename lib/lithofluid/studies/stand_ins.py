@@ -5,6 +5,7 @@ its results. ``python -m lithofluid.studies.stand_ins FOLDER`` writes them as LA
 """
 
 import argparse
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -26,7 +27,7 @@ _PETROPHYSICS_LENGTH, _SCATTER_LENGTH = 1.5, 0.4  # correlation lengths in metre
 class _Recipe:
     top: float
     beds: tuple[tuple[str, float], ...]  # facies and thickness, from the top
-    averages: dict[str, tuple[float, ...]]  # as in Table 1
+    averages: Mapping[str, tuple[float, ...]]  # as in Table 1
     scatter: dict[str, float]  # about the rock model, in log units, averaged over the properties
 
 
