@@ -13,6 +13,7 @@ from lithofluid.methods.geostatistical.comparison import (
     hausdorff_distances,
     multidimensional_scaling,
 )
+from lithofluid.methods.geostatistical.grids import as_grid, as_traces
 from lithofluid.methods.geostatistical.inversion import invert
 from lithofluid.methods.geostatistical.prior import GridWell, Region, SpatialPrior
 from lithofluid.methods.geostatistical.seismic import Attribute, similarity, synthetic_seismic
@@ -33,6 +34,8 @@ __all__ = [
     "SpatialPrior",
     "Variogram",
     "anisotropy_from_seismic",
+    "as_grid",
+    "as_traces",
     "classify",
     "confusion_matrix",
     "elliptical_templates",

@@ -15,6 +15,7 @@ from lithofluid.methods.geostatistical._ensemble import Ensemble, Trial, as_data
 from lithofluid.methods.geostatistical._parallel import draw_seeds, in_order
 from lithofluid.methods.geostatistical.anisotropy import match_templates
 from lithofluid.methods.geostatistical.comparison import as_thresholds
+from lithofluid.methods.geostatistical.grids import with_time_axis
 from lithofluid.methods.geostatistical.prior import SpatialPrior
 from lithofluid.methods.geostatistical.seismic import (
     Attribute,
@@ -105,7 +106,7 @@ def invert(
     if window is not None:
         require_count("window", window, 2)
     levels = as_thresholds(thresholds)
-    grid, interval_ms = _as_grid(seismic, interval_ms)
+    grid, interval_ms = with_time_axis(seismic, interval_ms)
     amplitudes, live = live_samples(grid)
     if amplitudes.shape != prior.shape:
         raise ValueError(f"seismic must have the prior's shape {prior.shape}, got {grid.shape}")
@@ -152,29 +153,6 @@ def invert(
     result["mean_similarity"] = ("iteration", np.array(mean_history))
     result.attrs.update(interval_ms=interval_ms, wavelet_scale=scale)
     return result.assign_coords(iteration=np.arange(1, len(history) + 1))
-
-
-def _as_grid(seismic: ArrayLike, interval_ms: float | None) -> tuple[xr.DataArray, float]:
-    """The seismic with named axes, and its sampling interval."""
-    if not isinstance(seismic, xr.DataArray):
-        values = np.ma.filled(np.ma.asarray(seismic, dtype=float), np.nan)
-        names = {2: ("trace", "time_ms"), 3: ("inline", "crossline", "time_ms")}
-        seismic = xr.DataArray(values, dims=names.get(values.ndim))
-    if "time_ms" in seismic.dims and seismic.dims[-1] != "time_ms":
-        raise ValueError(f"time_ms must be the last axis of seismic, got {seismic.dims}")
-    if "time_ms" in seismic.indexes and seismic.sizes["time_ms"] > 1:
-        steps = np.diff(seismic["time_ms"].to_numpy())
-        interval_ms = steps[0] if interval_ms is None else interval_ms
-        if not np.allclose(steps, interval_ms, rtol=1e-4):
-            raise ValueError(
-                f"time_ms must rise in steps of {interval_ms:g} ms, "
-                f"got steps from {steps.min():g} to {steps.max():g}"
-            )
-    elif interval_ms is None:
-        raise ValueError("interval_ms is needed, as seismic has no time_ms coordinate")
-    elif "time_ms" in seismic.dims:
-        seismic = seismic.assign_coords(time_ms=np.arange(seismic.shape[-1]) * float(interval_ms))
-    return seismic, float(interval_ms)
 
 
 def _amplitude_ratio(
