@@ -1,5 +1,7 @@
 """Forward models and their derivatives. Arrays in, arrays out."""
 
+from lithofluid.physics.csem import Layer, MarineSurvey, marine_field
+from lithofluid.physics.csem_interval import IntervalField
 from lithofluid.physics.granular import (
     gassmann,
     hertz_mindlin,
@@ -7,16 +9,33 @@ from lithofluid.physics.granular import (
     stiff_sand,
     voigt_reuss_hill,
 )
+from lithofluid.physics.reflection import (
+    aki_richards,
+    aki_richards_weights,
+    zoeppritz,
+    zoeppritz_derivative,
+)
 from lithofluid.physics.rock import RockModel, RockPhysics
 from lithofluid.physics.simandoux import simandoux
+from lithofluid.physics.wavelets import Ricker, SampledWavelet
 
 __all__ = [
+    "IntervalField",
+    "Layer",
+    "MarineSurvey",
+    "Ricker",
     "RockModel",
     "RockPhysics",
+    "SampledWavelet",
+    "aki_richards",
+    "aki_richards_weights",
     "gassmann",
     "hertz_mindlin",
+    "marine_field",
     "simandoux",
     "soft_sand",
     "stiff_sand",
     "voigt_reuss_hill",
+    "zoeppritz",
+    "zoeppritz_derivative",
 ]
