@@ -1,0 +1,153 @@
+"""Form and factor the data's covariance in one pass, for many columns at once.
+
+``slopes`` is (columns, unknowns, data), and the covariance is noise + slopesᵀ·slopes. Matrices of
+some 50 rows are too small for LAPACK to reach its speed, and this is where an inversion spends its
+time. So the one inner product that both steps need is written out in vector instructions.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from lithofluid._checks import Array
+from lithofluid._compile import compiled
+
+_TALL, _WIDE = 4, 16  # a tile whose sums fit in the processor's registers
+
+
+@intrinsic
+def _add_tile(typing: Any, work: Any, span: Any, j: Any, i: Any, row: Any, sign: Any) -> Any:
+    """work[row:row+4, i:i+16] += sign · work[span, j:j+4]ᵀ · work[span, i:i+16]."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        array = context.make_array(signature.args[0])(context, builder, arguments[0])
+        first, last = cgutils.unpack_tuple(builder, arguments[1])
+        j, i, row, sign = arguments[2:]
+        width = builder.extract_value(array.shape, 1)
+        vector, lane = ir.VectorType(ir.DoubleType(), _WIDE), ir.IntType(32)
+
+        def at(row: Any, column: Any) -> Any:
+            return builder.gep(array.data, [builder.add(builder.mul(row, width), column)])
+
+        def add_product(total: Any, scalar: Any, values: Any) -> None:
+            copies = builder.insert_element(vector(None), scalar, lane(0))
+            copies = builder.shuffle_vector(copies, copies, ir.VectorType(lane, _WIDE)(None))
+            product = builder.fmul(copies, values, flags=["contract"])
+            result = builder.fadd(builder.load(total, align=8), product, flags=["contract"])
+            builder.store(result, total, align=8)
+
+        sums = [cgutils.alloca_once_value(builder, vector(None)) for _ in range(_TALL)]
+        with cgutils.for_range(builder, last, start=first) as loop:
+            values = builder.load(builder.bitcast(at(loop.index, i), vector.as_pointer()), align=8)
+            for r, total in enumerate(sums):
+                add_product(total, builder.load(at(loop.index, builder.add(j, j.type(r)))), values)
+        for r, total in enumerate(sums):
+            target = builder.bitcast(at(builder.add(row, row.type(r)), i), vector.as_pointer())
+            add_product(target, sign, builder.load(total))
+
+    index = types.intp
+    return types.void(work, types.UniTuple(index, 2), index, index, index, types.float64), generate
+
+
+@compiled
+def _workspace(unknowns: int, size: int, vectors: int) -> tuple[Array, int]:
+    """Room for slopes above and [covariance | vectors] below, and the size in whole tiles."""
+    padded = -(-size // _TALL) * _TALL
+    return np.zeros((unknowns + padded, (padded + vectors + _WIDE) // 8 * 8 + 8)), padded
+
+
+@compiled
+def _factor(work: Array, slopes: Array, noise: Array, vectors: Array) -> float:
+    """Leave [U | U⁻ᵀ·vectors] under the slopes, where UᵀU is the covariance.
+
+    Returns the logarithm of the Gaussian's density at its centre.
+    """
+    (unknowns, size), count = slopes.shape, vectors.shape[1]
+    padded = len(work) - unknowns
+    end, log_peak = padded + count, -size * math.log(2 * math.pi) / 2
+    for m in range(unknowns):
+        for i in range(size):
+            work[m, i] = slopes[m, i]
+    work[unknowns:] = 0.0
+    upper = work[unknowns:]
+    for j in range(size):
+        for i in range(size):
+            upper[j, i] = noise[j, i]
+        for v in range(count):
+            upper[j, np.uint64(padded + v)] = vectors[j, v]
+    for j in range(size, padded):
+        upper[j, j] = 1.0
+    for j in range(0, padded, _TALL):
+        for i in range(j, end, _WIDE):
+            if i < size:
+                _add_tile(work, (0, unknowns), j, i, unknowns + j, 1.0)
+            _add_tile(work, (unknowns, unknowns + j), j, i, unknowns + j, -1.0)
+        # The 4 × 4 block on the diagonal; a, b, c and d are the inverses of its pivots.
+        p, q, r, s = upper[j, j:], upper[j + 1, j:], upper[j + 2, j:], upper[j + 3, j:]
+        a = 1 / math.sqrt(p[0])
+        p1, p2, p3 = a * p[1], a * p[2], a * p[3]
+        b = 1 / math.sqrt(q[1] - p1 * p1)
+        q2, q3 = b * (q[2] - p1 * p2), b * (q[3] - p1 * p3)
+        c = 1 / math.sqrt(r[2] - p2 * p2 - q2 * q2)
+        r3 = c * (r[3] - p2 * p3 - q2 * q3)
+        d = 1 / math.sqrt(s[3] - p3 * p3 - q3 * q3 - r3 * r3)
+        for i in range(-(-(end - j) // 8) * 8):
+            first = a * p[i]
+            second = b * (q[i] - p1 * first)
+            third = c * (r[i] - p2 * first - q2 * second)
+            s[i] = d * (s[i] - p3 * first - q3 * second - r3 * third)
+            p[i], q[i], r[i] = first, second, third
+        log_peak += math.log(a * b * c * d)
+        upper[j : j + _TALL, end:] = 0.0
+    return log_peak
+
+
+@compiled
+def log_densities(slopes: Array, noise: Array, responses: Array, observed: Array) -> Array:
+    """Equation 4.23 for each column and station; ``observed`` is (data, stations)."""
+    (count, unknowns, size), stations = slopes.shape, observed.shape[1]
+    values, residuals = np.empty((count, stations)), np.empty((size, stations))
+    work, padded = _workspace(unknowns, size, stations)
+    for c in range(count):
+        for i in range(size):
+            for s in range(stations):
+                residuals[i, s] = observed[i, s] - responses[c, i]
+        values[c] = _factor(work, slopes[c], noise, residuals)
+        for i in range(size):
+            for s in range(stations):
+                values[c, s] -= 0.5 * work[unknowns + i, np.uint64(padded + s)] ** 2
+    return values
+
+
+@compiled
+def solve(slopes: Array, noise: Array, vectors: Array) -> tuple[Array, Array]:
+    """The inverse covariance times ``vectors`` (columns, data, any), and ln of each peak density."""
+    (count, unknowns, size), width = slopes.shape, vectors.shape[2]
+    solutions, log_peaks = np.empty(vectors.shape), np.empty(count)
+    work, padded = _workspace(unknowns, size, width)
+    upper = work[unknowns:]
+    for c in range(count):
+        log_peaks[c] = _factor(work, slopes[c], noise, vectors[c])
+        values, flat = solutions[c], solutions[c].reshape(-1)
+        for i in range(size - 1, -1, -1):
+            for v in range(width):
+                values[i, v] = upper[i, np.uint64(padded + v)]
+            if width == 1:
+                total = 0.0
+                for j in range(np.uint64(i + 1), np.uint64(size)):
+                    total += upper[i, j] * flat[j]
+                flat[i] -= total
+            else:
+                for k in range(i + 1, size):
+                    factor, known, own = upper[i, k], values[k], values[i]
+                    for v in range(width):
+                        own[v] -= factor * known[v]
+            scale = 1 / upper[i, i]
+            for v in range(width):
+                values[i, v] *= scale
+    return solutions, log_peaks

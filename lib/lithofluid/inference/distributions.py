@@ -1,0 +1,108 @@
+"""The two kinds of distribution that a posterior reports."""
+
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr
+
+from lithofluid._checks import Array, Seed, require_between, store
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution:
+    """``probabilities`` of increasing ``values``.
+
+    A depth has no value where there is no pay. ``no_pay`` is the probability of that outcome, and
+    the statistics are conditional on pay: they are NaN if there is certainly none.
+    """
+
+    values: Array
+    probabilities: Array
+    no_pay: float = 0.0
+
+    @property
+    def mean(self) -> float:
+        return float(self.values @ self._conditional)
+
+    @property
+    def std(self) -> float:
+        return float(np.sqrt((self.values - self.mean) ** 2 @ self._conditional))
+
+    def quantile(self, levels: ArrayLike) -> Array:
+        """The smallest value whose cumulative probability reaches each level."""
+        require_between("a quantile's level", levels, 0, 1)
+        cumulative = np.cumsum(self._conditional)
+        reached = np.searchsorted(cumulative, np.maximum(np.subtract(levels, 1e-12), 1e-300))
+        values = self.values[np.minimum(reached, len(self.values) - 1)]
+        return values + 0 * cumulative[-1]
+
+    def rank(self, truth: float, seed: Seed = None) -> float:
+        """P(value < truth) plus a random share of P(value = truth): uniform if calibrated."""
+        equal, weights = np.isclose(self.values, truth), self._conditional
+        below = weights[(self.values < truth) & ~equal].sum()
+        return float(below + np.random.default_rng(seed).random() * weights[equal].sum())
+
+    @property
+    def _conditional(self) -> Array:
+        return self.probabilities / (self.probabilities.sum() or np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class Mixture:
+    """One property in every layer, as a mixture of Gaussians: ``means`` is (components, layers).
+
+    With ``logarithmic`` the Gaussians are of the property's natural logarithm. Every method takes
+    and returns the property itself. Probability past the ``bounds`` lies on them.
+    """
+
+    weights: Array
+    means: Array
+    stds: Array
+    _: KW_ONLY
+    logarithmic: bool = False
+    bounds: tuple[float, float] = (-np.inf, np.inf)
+
+    def __post_init__(self) -> None:
+        weights, means = np.asarray(self.weights, float), np.asarray(self.means, float)
+        if means.ndim != 2 or weights.shape != means.shape[:1]:
+            raise ValueError(
+                f"means must have a row for each weight, got shapes {means.shape}, {weights.shape}"
+            )
+        # A standard deviation of zero makes a component a plain sample.
+        stds = np.maximum(np.broadcast_to(self.stds, means.shape), 1e-12)
+        store(self, weights=weights / weights.sum(), means=means, stds=stds)
+
+    @property
+    def mean(self) -> Array:
+        values = np.exp(self.means + self.stds**2 / 2) if self.logarithmic else self.means
+        return self.weights @ np.clip(values, *self.bounds)
+
+    def cdf(self, values: ArrayLike) -> Array:
+        """The probability of each layer lying under ``values``, shaped (..., layers)."""
+        return self._cdf(self._transformed(values))
+
+    def density(self, grid: ArrayLike) -> Array:
+        """The density (grid, layers), per unit of the logarithm if ``logarithmic``."""
+        scaled = (self._transformed(grid)[:, None, None] - self.means) / self.stds
+        return self.weights @ (np.exp(-(scaled**2) / 2) / self.stds) / np.sqrt(2 * np.pi)
+
+    def quantile(self, levels: ArrayLike) -> Array:
+        """Quantiles shaped (*levels, layers), by bisection."""
+        require_between("a quantile's level", levels, 0, 1)
+        target = np.asarray(levels)[..., None]
+        low, high = (
+            (self.means - 6 * self.stds).min(axis=0),
+            (self.means + 6 * self.stds).max(axis=0),
+        )
+        for _ in range(32):
+            middle = (low + high) / 2
+            under = self._cdf(middle) < target
+            low, high = np.where(under, middle, low), np.where(under, high, middle)
+        return np.clip(np.exp(high) if self.logarithmic else high, *self.bounds)
+
+    def _transformed(self, values: ArrayLike) -> Array:
+        return np.log(values) if self.logarithmic else np.atleast_1d(values)
+
+    def _cdf(self, values: Array) -> Array:
+        return self.weights @ ndtr((np.atleast_1d(values)[..., None, :] - self.means) / self.stds)

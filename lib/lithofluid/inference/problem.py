@@ -1,0 +1,155 @@
+"""A prior and a list of data sets, joined into one compressed forward problem."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from lithofluid._checks import Array, require_between, require_positive
+from lithofluid.inference.cholesky_kernel import log_densities
+from lithofluid.inference.compression import Compression, compress
+from lithofluid.inference.csem_data import Csem
+from lithofluid.inference.data_set import (
+    DataSet,
+    Evaluator,
+    Mode,
+    PlainEvaluator,
+    checked_noise,
+    checked_observed,
+)
+from lithofluid.inference.prior_kernel import add_slopes, colour
+from lithofluid.inference.seismic_data import Seismic
+from lithofluid.priors import Prior
+
+
+@dataclass(frozen=True)
+class Part:
+    """One data set's place in a problem."""
+
+    name: str
+    whole: Evaluator  # for every value, missing or not
+    present: Array
+    compression: Compression
+    evaluator: Evaluator  # for the values that stand for the rest
+    data: slice
+    nuisances: slice
+
+
+@dataclass(frozen=True)
+class Observations:
+    """The equivalent data (stations, data) of stations that share a problem."""
+
+    values: Array
+    left_over: Array  # χ² outside the compressed directions, (stations, parts)
+    constants: Array  # what that adds to every log-likelihood
+
+
+class Problem:
+    """Everything about an inversion that does not depend on the observed values."""
+
+    def __init__(self, prior: Prior, data_sets: Sequence[DataSet]) -> None:
+        if not isinstance(data_sets, Sequence) or not data_sets:
+            raise ValueError(
+                f"give a list of one or more data sets, got {type(data_sets).__name__}"
+            )
+        require_between("the number of facies", len(prior.names), 1, 127)
+        self.prior, self.parts = prior, list[Part]()
+        self.means, self.factors = prior.means.copy(), np.linalg.cholesky(prior.covariances)
+        self.unknowns, self.size = prior.layers * prior.means.shape[1], 0
+        for data_set in data_sets:
+            self._add(data_set)
+        self.noise = block_diag(*(part.compression.covariance for part in self.parts))
+        self.compiled = not any(isinstance(part.whole, PlainEvaluator) for part in self.parts)
+        self.precision = np.linalg.inv(self.noise)
+        # So many columns' slopes fill about 1.5 MB, and stay in the processor's cache.
+        self.batch = int(np.clip(200_000 // (self.unknowns * self.size), 4, 512))
+
+    def _add(self, data_set: DataSet) -> None:
+        name = getattr(data_set, "name", type(data_set).__name__)
+        if name in [part.name for part in self.parts]:
+            name = f"{name} {len(self.parts) + 1}"
+        if data_set.observed is None:
+            raise ValueError(f"the {name} data set has no observed values")
+        observed = checked_observed(data_set.observed)
+        present = np.flatnonzero(~np.isnan(observed))
+        if not present.size:
+            raise ValueError(f"every observed value of the {name} data set is missing")
+        noise, weight = (
+            checked_noise(data_set.noise, observed.shape),
+            getattr(data_set, "weight", 1),
+        )
+        require_positive(f"the weight of the {name} data set", weight)
+        if noise.ndim == 1:
+            noise = noise[present] / np.sqrt(weight)
+        else:
+            noise = noise[np.ix_(present, present)] / weight
+
+        layers, properties = self.prior.layers, self.means.shape[1]
+        if isinstance(data_set, Csem):
+            total, expected = np.sum(data_set.thickness), self.prior.thickness
+            if np.ndim(data_set.thickness) == 0 and not np.isclose(total, expected):
+                raise ValueError(
+                    f"the {name} data set has layers of {total:g} m, but the prior's are {expected:g} m"
+                )
+        whole: Evaluator
+        if type(data_set) is Seismic or type(data_set) is Csem:  # a subclass may respond otherwise
+            whole, worthwhile = data_set._evaluator(layers, properties), True
+        else:
+            whole = PlainEvaluator(data_set, range(properties), np.arange(observed.size))
+            worthwhile = present.size > 2 * layers * properties
+        given = whole if present.size == observed.size else whole.select(present)
+        compression = compress(given, self.prior, noise, worthwhile=worthwhile)
+        data = slice(self.size, self.size + len(compression.rows))
+        nuisances = slice(self.unknowns, self.unknowns + whole.nuisances)
+        evaluator = given.select(compression.rows)
+        self.parts.append(Part(name, whole, present, compression, evaluator, data, nuisances))
+        self.size, self.unknowns = data.stop, nuisances.stop
+
+    def observe(self, stations: Sequence[Sequence[DataSet]]) -> Observations:
+        projections = [
+            part.compression.project(
+                np.array([checked_observed(sets[i].observed)[part.present] for sets in stations])
+            )
+            for i, part in enumerate(self.parts)
+        ]
+        values, left_over, constants = zip(*projections, strict=True)
+        return Observations(np.hstack(values), np.transpose(left_over), np.sum(constants, axis=0))
+
+    def models(self, columns: Array, white: Array) -> Array:
+        """Models (columns · draws, layers, properties) from z shaped (columns, draws, unknowns)."""
+        white = np.ascontiguousarray(white)
+        return colour(columns, white, self.means, self.factors, self.prior.correlation)
+
+    def responses(self, columns: Array, white: Array) -> Array:
+        """Responses (columns, draws, data) at z shaped (columns, draws, unknowns)."""
+        models, flat = self.models(columns, white), white.reshape(-1, self.unknowns)
+        values = [p.evaluator(models, flat[:, p.nuisances], Mode.NONE)[0] for p in self.parts]
+        return np.hstack(values).reshape(*white.shape[:2], self.size)
+
+    def linearize(self, columns: Array, white: Array | None, mode: Mode) -> tuple[Array, Array]:
+        """Responses (columns, data) and slopes (columns, unknowns, data) at z, or at the means."""
+        if white is None:
+            models, white = (
+                self.means.take(columns, axis=0),
+                np.zeros((len(columns), self.unknowns)),
+            )
+        else:
+            models = self.models(columns, white[:, None])
+        responses = np.empty((len(columns), self.size))
+        slopes = np.zeros((len(columns), self.unknowns, self.size))
+        for part in self.parts:
+            own = part.evaluator.properties
+            responses[:, part.data], derivatives = part.evaluator(
+                models, white[:, part.nuisances], mode
+            )
+            place = part.data.start, own.start, own.stop, part.nuisances.start
+            derivatives = np.ascontiguousarray(derivatives)
+            correlation = self.prior.correlation
+            add_slopes(slopes, derivatives, columns, self.factors, correlation, place)
+        return responses, slopes
+
+    def linearized_likelihood(self, columns: Array, observed: Array, mode: Mode) -> Array:
+        """Equations 4.23 and 4.24 for each column and each row of equivalent ``observed`` data."""
+        responses, slopes = self.linearize(columns, None, mode)
+        return log_densities(slopes, self.noise, responses, observed.T.copy())
