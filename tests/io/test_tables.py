@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lithofluid.io import tables
+from lithofluid.io import InputWarning, tables
 from lithofluid.io.tables import read_table
 
 COLUMNS = {"station": (), "offset_m": ("offset",), "amplitude": ()}
@@ -51,6 +51,9 @@ def test_a_table_as_people_save_it_reads_like_the_clean_one(tmp_path, text):
         ("offset,amplitdue\n1,2\n", "'amplitdue' meant"),
         ('offset,amplitude\n1,"2\n3,4\n', "row 2.*quote"),
         ("offset_m,amplitude\nkm,V\n1,2\n", "'km', expected the header's 'm'"),
+        ("offset;amplitude\n2.100;0,5\n2.200;9.1e-13\n", "decimals or thousands"),
+        ("offset,amplitude\n1,2\n#DIV/0!,3\n", "row 3, column offset: found '#DIV/0!'"),
+        ("station,offset,amplitude\nA,1,2\nTotal,1,2\n", "row 3: found 'Total'"),
         ("offset,amplitude\n", "no rows"),
         ("1,2\n3,4\n", "expected a header"),
         ("", "no table"),
@@ -66,6 +69,21 @@ def test_bare_numbers_take_the_layout_of_their_width(tmp_path):
     assert table.numbers("offset_m").tolist() == [1.5, 3]
     with pytest.raises(ValueError, match="found x, y, expected the columns"):
         read(tmp_path, "x y\n1 2\n", headerless=[["offset_m", "amplitude"]])
+
+
+def test_one_cell_with_both_marks_settles_its_column(tmp_path):
+    table = read(tmp_path, "offset;amplitude\n1.053,5;1\n2.000;1\n")
+    assert table.numbers("offset_m").tolist() == [1053.5, 2000]
+
+
+def test_a_name_is_the_same_however_its_accents_and_spaces_are_stored(tmp_path):
+    table = read(tmp_path, "station,offset,amplitude\n\xe9 1,1,1\ne\u0301\xa01,1,1\n")
+    assert table.text("station").tolist() == ["é 1", "é 1"]
+
+
+def test_a_row_of_data_skipped_as_a_comment_is_reported(tmp_path):
+    with pytest.warns(InputWarning, match="rows 2 look like data"):
+        assert len(read(tmp_path, "station,offset,amplitude\n#1,1,1\nB,2,2\n")) == 1
 
 
 def test_selected_rows_keep_their_line_numbers(tmp_path):

@@ -29,6 +29,11 @@ def test_what_is_not_text_is_refused_by_name(tmp_path, content, message):
         read_text(tmp_path / "a", max_bytes=100)
 
 
+def test_a_stray_windows_byte_spoils_no_other_letter(tmp_path):
+    (tmp_path / "a").write_bytes("Bjørn ".encode() + "µs".encode("cp1252"))
+    assert read_text(tmp_path / "a") == "Bjørn µs"
+
+
 def test_a_missing_file_and_a_folder_are_plain_errors(tmp_path):
     with pytest.raises(ValueError, match="absent: no such file"):
         read_text(tmp_path / "absent")

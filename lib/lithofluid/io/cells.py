@@ -69,7 +69,7 @@ def to_numbers(cells: Array, marks: set[str] | None) -> Array:
     elif commas.any():
         plain = marks == {","} and not points.any()
     else:
-        plain = marks != {","} or not points.any()
+        plain = "," not in marks or not points.any()
     if plain and not (np.strings.find(cells, "_") >= 0).any():
         text = np.strings.replace(cells, ",", ".") if commas.any() else cells
         try:
@@ -82,6 +82,13 @@ def to_numbers(cells: Array, marks: set[str] | None) -> Array:
 def _one_by_one(cells: list[str], marks: set[str] | None) -> Array:
     own = decimal_marks(cells) if marks is not None else set()
     has_point = any("." in cell for cell in cells)
+    # One cell like "1,234.5" shows that the column groups its digits.
+    grouping = {
+        mark
+        for mark, grouped in _GROUPED.items()
+        if own == {_OTHER[mark]}
+        and any(grouped.fullmatch(c) and (_OTHER[mark] in c or c.count(mark) > 1) for c in cells)
+    }
     values = np.full(len(cells), np.nan)
     for index, cell in enumerate(cells):
         if not cell:
@@ -91,7 +98,7 @@ def _one_by_one(cells: list[str], marks: set[str] | None) -> Array:
         for mark, grouped in _GROUPED.items() if marks is not None else ():
             if not grouped.fullmatch(cell):
                 continue
-            proved = _OTHER[mark] in cell or cell.count(mark) > 1
+            proved = mark in grouping or _OTHER[mark] in cell or cell.count(mark) > 1
             groups = proved or _groups_digits(mark, own, marks or set(), has_point)
             if groups is None:
                 raise CellError(
@@ -116,5 +123,5 @@ def _groups_digits(mark: str, column: set[str], table: set[str], has_point: bool
     if column:
         return None
     if mark == ".":
-        return None if table == {","} else False
+        return None if "," in table else False
     return None if has_point or len(table) != 1 else table == {"."}

@@ -15,7 +15,8 @@ import lasio
 from lithofluid.io import units
 from lithofluid.io.cells import is_number
 from lithofluid.io.curves import LogTable
-from lithofluid.io.tables import MAX_COLUMNS, MAX_ROWS, Row, Table, gather_rows, split_words
+from lithofluid.io.table_layout import MAX_COLUMNS, Row, split_words
+from lithofluid.io.tables import MAX_ROWS, Table, gather_rows
 from lithofluid.io.text import FilePath, warn
 
 Lines = list[tuple[int, str]]

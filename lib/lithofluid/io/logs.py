@@ -27,6 +27,7 @@ from lithofluid.priors.well import CURVES, Well
 
 # Samples further apart than this many usual steps have a gap between them, which stays empty.
 _GAP_STEPS = 5
+_USUAL_NAMES = ("DEPTH", "DT", "DTS", "RHOB", "RT", "PHIF", "SW", "VSH")
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,8 @@ def _read(path: FilePath, extra: list[str]) -> list[LogTable]:
         return read_dlis(path, keys | {name_key(label.partition(":")[0]) for label in extra})
     if is_las(text := read_text(path)):
         return [read_las(path, text)]
-    return [LogTable(read_table(path, dict.fromkeys([*names, *WELL_ALIASES], ())))]
+    # The usual names come first, as a message shows only the first few.
+    return [LogTable(read_table(path, [*_USUAL_NAMES, *names, *WELL_ALIASES]))]
 
 
 def _same_well(first: str, second: str) -> bool:
@@ -257,7 +259,7 @@ def _merge(
     """The best curve for a quantity, continued above and below by the best of other files."""
     offers = []
     for run in runs:
-        found = []
+        found: list[tuple[int, int]] = []
         for rank, index in run.log.candidates(quantity, choice):
             # Only a curve that could win is parsed, so a flaw in another does not matter.
             beaten = bool(found) and rank > found[0][0]

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from lithofluid._checks import Array, require_between, require_choice, require_positive
-from lithofluid.io.tables import MAX_ROWS, Row, Table, gather_rows, listed, split_words
+from lithofluid.io.table_layout import Row, split_words
+from lithofluid.io.tables import MAX_ROWS, Table, gather_rows, listed
 from lithofluid.io.text import FilePath, read_text, warn
 
 # The format's type codes for the horizontal electric field, along a receiver's x and y axes.

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import secrets
 import warnings
 from collections.abc import Iterator
@@ -20,6 +21,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_WESTERN = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
 _CONTAINERS = {
     b"PK\x03\x04": "a spreadsheet or zip archive; save the table as CSV",
     b"\xd0\xcf\x11\xe0": "a spreadsheet; save the table as CSV",
@@ -40,19 +44,20 @@ def read_bytes(path: FilePath, *, count: int = -1, max_bytes: int | None = None)
     """The first ``count`` bytes of a file, or all; any failure is a ValueError that names it."""
     try:
         with open(path, "rb") as file:
-            if max_bytes is None:
+            if max_bytes is None or count >= 0:
                 return file.read(count)
-            size = os.fstat(file.fileno()).st_size
-            if size <= max_bytes:
-                # A pipe reports no size, so the read itself is bounded too.
-                data = file.read(count if count >= 0 else size or max_bytes + 1)
-                if (size := len(data)) <= max_bytes:
-                    return data
+            # A pipe reports no size, so the read itself is bounded too.
+            size, data = os.fstat(file.fileno()).st_size, bytearray()
+            while size <= max_bytes and (block := file.read(2**24)):
+                data += block
+                size = len(data)
     except FileNotFoundError:
         raise ValueError(f"{path}: no such file") from None
     except OSError as error:
         raise ValueError(f"{path}: cannot be read: {error.strerror}") from None
-    raise ValueError(f"{path}: holds {size:,} bytes, expected at most {max_bytes:,}")
+    if size > max_bytes:
+        raise ValueError(f"{path}: holds {size:,} bytes, expected at most {max_bytes:,}")
+    return bytes(data)
 
 
 def read_text(path: FilePath, *, max_bytes: int = MAX_TEXT_BYTES) -> str:
@@ -81,12 +86,14 @@ def _decode(path: FilePath, data: bytes) -> str:
             raise ValueError(
                 f"{path}: begins as {encoding} text, but byte {error.start} is not valid in it"
             ) from None
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return data.decode("latin-1")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        # Byte by byte, because a UTF-8 file edited on Windows can hold both kinds.
+        text = data.decode("utf-8", "surrogateescape")
+    if re.search("[\udc80-\udcff]{3}", text):
+        warn(path, "is not UTF-8 and is read as cp1252; if names look wrong, save it as UTF-8")
+    return text.translate(_WESTERN)
 
 
 @contextmanager

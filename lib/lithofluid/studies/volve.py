@@ -1,7 +1,7 @@
 """Four wells of the Volve field, North Sea, in depth below sea level."""
 
 import warnings
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -94,7 +94,7 @@ def volve_well(name: str, *, trimmed: bool = True) -> Well:
         return well
     flag = read(shale_volume="COAL_FLAG").table(("shale_volume",))[:, 0]
     curves = {curve: np.where(flag > 0, np.nan, getattr(well, curve)) for curve in well.curves}
-    return replace(well, **curves).between(*source.interval)
+    return Well(name, well.depth, **curves).between(*source.interval)
 
 
 def volve_checkshot() -> Checkshot:
