@@ -14,7 +14,9 @@ from lithofluid._checks import Array
 from lithofluid._compile import compiled
 
 PROPOSE, SCREEN, CONFIRM, SWAP = range(4)
-_DOUBT = 2.0  # the screen's verdict on a proposal is believed only beyond this, in ln probability
+# In ln probability: the screen's verdict counts only beyond _DOUBT, and for at most _TRUST, so that
+# a chain cannot stick where the screen is far wrong.
+_DOUBT, _TRUST = 1.5, 4.0
 
 
 class Table(NamedTuple):
@@ -76,17 +78,18 @@ def slot_of(table: Table, column: Array, prior: Array) -> int:
         key = key * np.uint64(0x100000001B3) + np.uint64(facies + 1)
     mask = len(table.lookup) - 1
     place = np.int64(_mixed(key) >> np.uint64(1)) & mask
-    while (slot := table.lookup[place]) >= 0:
-        k = 0
-        while k < len(column) and table.columns[slot, k] == column[k]:
-            k += 1
-        if k == len(column):
+    while table.lookup[place] >= 0:
+        slot, differences = table.lookup[place], 0
+        for k in range(len(column)):
+            differences += table.columns[slot, k] != column[k]
+        if differences == 0:
             return slot
         place = (place + 1) & mask
     log_prior = _log_path(column, prior, 0, len(column))
     if log_prior == -np.inf:
         return -1
-    slot = table.lookup[place] = table.used[0]
+    slot = table.used[0]
+    table.lookup[place] = slot
     table.columns[slot], table.log_priors[slot] = column, log_prior
     table.used[0] += 1
     return slot
@@ -200,7 +203,9 @@ def advance(chains: Chains, table: Table, trace: Array) -> Array:
                     if r == 0 and screen != target:
                         # Delayed acceptance (Christen and Fox 2005): an odd function of the screen
                         # decides first, and the costly target then decides what is left.
-                        verdict = math.copysign(max(abs(verdict) - _DOUBT, 0.0), verdict)
+                        verdict = math.copysign(
+                            min(max(abs(verdict) - _DOUBT, 0.0), _TRUST), verdict
+                        )
                         ratio[0] -= verdict
                     if math.log(1 - _uniform(random)) > verdict:
                         proposal[r] = state[r]

@@ -43,7 +43,7 @@ class ChainRunner:
             np.zeros(count, np.int64),
             np.zeros(count, np.int64),
             np.array([g.integers(2**64, size=1, dtype=np.uint64) for g in generators]),
-            powers,
+            powers.copy(),
             np.tile(guide, (rungs + 1, 1, 1, 1)),
             thesis,
         )
