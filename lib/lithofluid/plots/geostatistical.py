@@ -55,7 +55,8 @@ def plot_sections(
     """
     rows = -(-len(panels) // columns)
     figure = plt.figure(figsize=(WIDTH, rows * height + 0.9), layout="constrained")
-    upper, lower = figure.subfigures(2, height_ratios=[rows * height + 0.3, 0.6])
+    parts = figure.add_gridspec(2, height_ratios=[rows * height + 0.3, 0.6])
+    upper, lower = figure.add_subfigure(parts[0]), figure.add_subfigure(parts[1])
     axes = upper.subplots(rows, columns, sharex=True, sharey=True, squeeze=False)
     images: dict[str, Any] = {}
     for panel, (title, (kind, section)) in zip(axes.flat, panels.items(), strict=False):
