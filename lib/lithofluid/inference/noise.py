@@ -1,0 +1,65 @@
+"""A covariance for seismic noise that is correlated in time and across angles."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lithofluid._checks import Array, as_floats, require, require_positive
+from lithofluid.inference.seismic_data import Seismic
+from lithofluid.physics.wavelets import Ricker, Wavelet
+
+
+def correlated_noise(
+    seismic: Seismic,
+    std: ArrayLike,
+    *,
+    correlation_ms: float | None = None,
+    correlation_degrees: float = 0.0,
+    white_share: float = 0.05,
+) -> Array:
+    """The covariance (n, n) to give ``seismic`` as its noise, for one ``std`` or one per sample.
+
+    In time the noise is white noise filtered by the wavelet or, given ``correlation_ms``, has the
+    correlation exp(-|Δt| / correlation_ms). Across angles it has exp(-|Δθ| / correlation_degrees).
+    A length of zero means no correlation. ``white_share`` of the variance is independent between
+    samples: without it, frequencies outside the wavelet's band would count as free of noise.
+    """
+    size, scale = len(seismic.times_ms), as_floats("std", std).ravel()
+    if scale.size not in (1, size):
+        raise ValueError(f"std must be one value or {size} values, got {scale.size}")
+    require_positive("std", scale)
+    require("white_share", white_share, 0 < white_share <= 1, "above 0 and at most 1")
+    if correlation_ms is None:
+        in_time = _through_wavelets(seismic)
+    else:
+        in_time = _exponential("correlation_ms", seismic.times_ms, correlation_ms)
+    across = _exponential("correlation_degrees", seismic.angles, correlation_degrees)
+    correlation = (1 - white_share) * in_time * across + white_share * np.eye(size)
+    return scale[:, None] * correlation * scale
+
+
+def _exponential(name: str, positions: Array, length: float) -> Array:
+    require(name, length, 0 <= length < np.inf, "zero or positive")
+    distances = abs(positions[:, None] - positions)
+    return np.exp(-distances / length) if length else (distances == 0).astype(float)
+
+
+def _through_wavelets(seismic: Seismic) -> Array:
+    """The correlation of one dense white series, seen through each sample's own wavelet."""
+    wavelets = {angle: seismic._wavelet_at(angle) for angle in np.unique(seismic.angles)}
+    steps, reaches = zip(*map(_step_and_reach, wavelets.values()), strict=True)
+    step, reach, times = min(steps), max(reaches), seismic.times_ms
+    sources = np.arange(times.min() - reach, times.max() + reach, step)
+    lags = np.arange(-reach, reach, step / 32)
+    filters = np.empty((len(times), len(sources)))
+    for angle, wavelet in wavelets.items():
+        own = seismic.angles == angle
+        filters[own] = np.interp(times[own, None] - sources, lags, wavelet(lags), left=0, right=0)
+    filters /= np.linalg.norm(filters, axis=1, keepdims=True)
+    return filters @ filters.T
+
+
+def _step_and_reach(wavelet: Wavelet) -> tuple[float, float]:
+    """A sampling interval that does not alias the wavelet, and the time past which it is zero."""
+    if isinstance(wavelet, Ricker):
+        return 100 / wavelet.frequency, 1500 / wavelet.frequency
+    return wavelet.interval_ms / 2, abs(wavelet.times_ms).max() + 4 * wavelet.interval_ms
