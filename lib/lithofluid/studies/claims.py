@@ -44,6 +44,17 @@ def proportion_interval(outcomes: ArrayLike) -> Estimate:
     return Estimate(float(sample.mean()), float(low), float(high))
 
 
+def ratio_interval(numerators: ArrayLike, denominators: ArrayLike) -> Estimate:
+    """The ratio of the means of paired values, with a 95 % interval by the delta method."""
+    above, below = _sample(numerators), _sample(denominators)
+    if above.shape != below.shape:
+        raise ValueError(f"a ratio needs values in pairs, got {above.size} and {below.size}")
+    if below.mean() == 0:
+        return Estimate(np.nan, -np.inf, np.inf)
+    ratio = above.mean() / below.mean()
+    return mean_interval(ratio + (above - ratio * below) / below.mean())
+
+
 @dataclass(frozen=True)
 class Check:
     """A measurement, and the range in which a claim needs it to lie.
