@@ -1,0 +1,157 @@
+"""What each command does."""
+
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from importlib.resources import files
+from pathlib import Path
+
+import numpy as np
+
+from lithofluid.cli import printable
+from lithofluid.cli.simulation import simulated_files
+from lithofluid.cli.summary import summary
+from lithofluid.io.case import Case, read_case
+from lithofluid.io.export import export_las, export_segy
+from lithofluid.io.logs import read_well
+from lithofluid.io.result import write_result
+from lithofluid.io.survey import invert_case
+from lithofluid.io.survey_chunks import remove_checkpoint
+from lithofluid.io.text import atomic_write, warn
+
+
+def invert(arguments: Namespace) -> None:
+    outputs = [path for path in (arguments.out, arguments.report) if path]
+    for path in outputs:
+        _require_writable(path)
+    case = _case(arguments, observed=True)
+    _require_distinct(outputs, [case.path, *case._root.files.values()])
+    chunks = arguments.out.with_name(arguments.out.name + ".chunks")
+    if arguments.restart:
+        remove_checkpoint(chunks)
+    try:
+        with _cluster(arguments.scheduler) as executor:
+            result = invert_case(
+                case,
+                workers=arguments.workers,
+                executor=executor,
+                checkpoint=chunks if len(case.stations) > 1 else None,
+                chunk_size=arguments.chunk_size,
+                progress=not arguments.quiet,
+            )
+    finally:
+        with suppress(OSError):
+            chunks.rmdir()  # only if nothing was finished
+    write_result(arguments.out, result)
+    if len(case.stations) > 1:
+        remove_checkpoint(chunks)
+    if arguments.report:
+        from lithofluid.cli.report import write_report
+
+        write_report(arguments.report, case, result)
+    _print([*summary(result), "", *(f"Wrote {path}" for path in outputs)])
+
+
+def simulate(arguments: Namespace) -> None:
+    _write_new(arguments.out, simulated_files(_case(arguments, observed=False), arguments))
+
+
+def logs(arguments: Namespace) -> None:
+    well = read_well(
+        arguments.files,
+        well=arguments.well,
+        curves={quantity.lower(): curve or None for quantity, curve in arguments.curve},
+        units=dict(arguments.unit),
+        survey=arguments.survey,
+        datum=arguments.datum,
+    )
+    print("depth", *well.curves, sep=",")
+    for row in np.column_stack([well.depth, *(getattr(well, n) for n in well.curves)]).tolist():
+        print(",".join(f"{value:.10g}" if value == value else "" for value in row))
+
+
+def example(arguments: Namespace) -> None:
+    shipped = sorted((files("lithofluid.cli") / "example").iterdir(), key=lambda file: file.name)
+    _write_new(arguments.folder, {file.name: file.read_text("utf-8") for file in shipped})
+
+
+def export(arguments: Namespace) -> None:
+    out, suffix = arguments.out, arguments.out.suffix.lower()
+    _require_distinct([out], [arguments.result])
+    if suffix == ".las" and arguments.quantity is None:
+        export_las(out, arguments.result, station=arguments.station)
+    elif suffix in (".sgy", ".segy") and arguments.station is None:
+        export_segy(out, arguments.result, quantity=arguments.quantity or "pay")
+    else:
+        raise ValueError(
+            f"{out}: expected a name that ends in .las, which may take --station, "
+            "or in .sgy or .segy, which may take --quantity"
+        )
+    _print([f"Wrote {out}"])
+
+
+def _case(arguments: Namespace, *, observed: bool) -> Case:
+    case = read_case(arguments.case, observed=observed)
+    return case if arguments.seed is None else replace(case, seed=arguments.seed)
+
+
+def _print(lines: list[str]) -> None:
+    sys.stdout.write("".join(printable(line) + "\n" for line in lines))
+
+
+def _require_writable(path: Path) -> None:
+    """Try the write, and give it up before anything is replaced."""
+    with suppress(InterruptedError), atomic_write(path):
+        raise InterruptedError
+
+
+def _require_distinct(outputs: list[Path], inputs: list[Path]) -> None:
+    taken = {os.path.realpath(path) for path in inputs}
+    for path in outputs:
+        if os.path.realpath(path) in taken:
+            raise ValueError(f"{path}: is already an input or an output; expected another name")
+        taken.add(os.path.realpath(path))
+
+
+def _write_new(folder: Path, texts: dict[str, str]) -> None:
+    """Write a case and its files, unless that would replace a file with something else."""
+    for name, text in texts.items():
+        path = folder / name
+        if os.path.lexists(path) and not (path.is_file() and path.read_bytes() == text.encode()):
+            raise ValueError(f"{path}: already exists; delete it, or choose another folder")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise ValueError(f"{folder}: cannot be made a folder: {error.strerror}") from None
+    for name, text in texts.items():
+        with atomic_write(folder / name) as temporary:
+            temporary.write_bytes(text.encode())
+    _print([f"Wrote {', '.join(texts)} in {folder}"])
+
+
+@contextmanager
+def _cluster(address: str | None) -> Iterator[Executor | None]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ValueError("--scheduler needs Dask: install lithofluid[cluster]") from None
+    try:
+        if not address.strip():
+            raise ValueError("the address is empty")
+        client = Client(address, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ValueError(
+            f"--scheduler: found {address!r}, expected the address of a running Dask scheduler, "
+            f"such as tcp://HOST:8786 ({error})"
+        ) from None
+    with client:
+        if not client.nthreads():
+            warn(address, "the scheduler has no workers yet, so the run waits for one")
+        yield client.get_executor(pure=False)
