@@ -1,0 +1,98 @@
+"""The kinds of control: each makes its widget, checks a value and knows its extremes."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from numbers import Real
+from typing import Any
+
+import ipywidgets
+
+from lithofluid._checks import require, require_between, require_choice
+
+
+def _look(label: str) -> dict[str, Any]:
+    return {
+        "description": label,
+        "style": {"description_width": "150px"},
+        "layout": {"width": "auto"},
+    }
+
+
+@dataclass(frozen=True)
+class Slider:
+    """A number; whole if ``step`` is an int. Without a ``step`` the scale is logarithmic."""
+
+    name: str
+    label: str
+    default: float
+    low: float
+    high: float
+    step: float | None = None
+    _: KW_ONLY
+    playable: bool = False
+
+    @property
+    def ends(self) -> tuple[float, ...]:
+        return self.low, self.high
+
+    def checked(self, value: Any) -> float:
+        """The value as the slider shows it."""
+        if isinstance(value, bool) or not isinstance(value, Real):
+            raise ValueError(f"{self.name} must be a number, got {value!r}")
+        number = float(f"{float(value):.{6 if self.step else 3}g}")
+        require_between(self.name, number, self.low, self.high)
+        if isinstance(self.step, int):
+            require(self.name, number, number.is_integer(), "a whole number")
+            return int(number)
+        return number
+
+    def widget(self) -> ipywidgets.Widget:
+        options = {"value": self.default, **_look(self.label)}
+        if self.step is None:
+            low, high = math.log10(self.low), math.log10(self.high)
+            return ipywidgets.FloatLogSlider(
+                min=low, max=high, step=(high - low) / 80, readout_format=".3g", **options
+            )
+        options |= {"min": self.low, "max": self.high, "step": self.step}
+        if isinstance(self.step, int):
+            return ipywidgets.IntSlider(**options)
+        return ipywidgets.FloatSlider(**options)
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One of several words."""
+
+    name: str
+    label: str
+    default: str
+    ends: Sequence[str]
+
+    def checked(self, value: Any) -> str:
+        require_choice(self.name, value, tuple(self.ends))
+        return str(value)
+
+    def widget(self) -> ipywidgets.Widget:
+        return ipywidgets.Dropdown(options=self.ends, value=self.default, **_look(self.label))
+
+
+@dataclass(frozen=True)
+class SlowButton:
+    """A request for slow work. Moving any other control releases it, so that sliders stay quick."""
+
+    name: str
+    label: str
+    default = False
+    ends = False, True
+
+    def checked(self, value: Any) -> bool:
+        if not isinstance(value, bool):
+            raise ValueError(f"{self.name} must be True or False, got {value!r}")
+        return value
+
+    def widget(self) -> ipywidgets.Widget:
+        return ipywidgets.ToggleButton(description=self.label, layout={"width": "auto"})
+
+
+Control = Slider | Choice | SlowButton
