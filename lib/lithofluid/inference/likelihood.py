@@ -1,11 +1,12 @@
 """ln p(d | column) for many columns, in batches, on several threads."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
@@ -37,7 +38,7 @@ class Likelihood:
             values[rows] = self.problem.linearized_likelihood(columns[rows], observed, mode)
             advance(len(values[rows]))
 
-        self._in_batches(fill, len(columns))
+        self.map(fill, len(columns), self.problem.batch)
         values += self.observations.constants
         return values
 
@@ -47,20 +48,65 @@ class Likelihood:
         def fill(rows: slice) -> None:
             values[rows] = refined_likelihood(self.problem, columns[rows], observed)
 
-        self._in_batches(fill, len(columns))
+        self.map(fill, len(columns), self.problem.batch)
         return values + self.observations.constants[station]
 
-    def _in_batches(self, fill: Callable[[slice], None], count: int) -> None:
-        # The batches depend on the problem alone, so that no result depends on the threads.
-        size = self.problem.batch
+    def map(self, function: Callable[[slice], Any], count: int, size: int) -> list[Any]:
+        """``function`` of each batch of rows. No batch, and so no result, depends on the threads."""
         batches = [slice(start, start + size) for start in range(0, count, size)]
-        if self.threads == 1 or len(batches) == 1:
-            for batch in batches:
-                fill(batch)
-            return
+        if self.threads == 1 or len(batches) < 2:
+            return [function(batch) for batch in batches]
         share = -(-len(batches) // (16 * self.threads))
         shares = [batches[start : start + share] for start in range(0, len(batches), share)]
-        list(self.pool.map(lambda own: [fill(batch) for batch in own], shares))
+        done = self.pool.map(lambda own: [function(batch) for batch in own], shares)
+        return [result for results in done for result in results]
+
+
+class Memo:
+    """A likelihood that never computes a column twice.
+
+    A linearized column is computed for all stations at once, and a refined one for its own alone.
+    """
+
+    def __init__(self, likelihood: Likelihood) -> None:
+        self.likelihood = likelihood
+        self.shared: dict[bytes, Array] = {}
+        self.own: list[dict[bytes, float]] = [{} for _ in likelihood.observations.values]
+
+    def __len__(self) -> int:
+        return len(self.own[0])
+
+    def __call__(self, columns: Array, stations: Sequence[int] | None = None) -> Array:
+        """The log-likelihood of each column at its station, which is the first by default."""
+        flat, layers = columns.tobytes(), columns.shape[1]
+        keys = [flat[start : start + layers] for start in range(0, len(flat), layers)]
+        pairs = list(zip(keys, stations or [0] * len(keys), strict=True))
+        if missing := [pair for pair in pairs if pair[0] not in self.own[pair[1]]]:
+            self._compute(dict.fromkeys(missing))
+        return np.array([self.own[station][key] for key, station in pairs])
+
+    def known(self, latest: int) -> tuple[Array, Array]:
+        """The columns computed last at the first station, and their values."""
+        return self._columns(list(self.own[0])[-latest:]), np.array(
+            list(self.own[0].values())[-latest:]
+        )
+
+    def _compute(self, pairs: Collection[tuple[bytes, int]]) -> None:
+        if self.likelihood.is_refined:
+            for station in {station for _, station in pairs}:
+                keys = [key for key, own in pairs if own == station]
+                values = self.likelihood.refined(self._columns(keys), station)
+                self.own[station].update(zip(keys, values.tolist(), strict=True))
+            return
+        if keys := list(dict.fromkeys(key for key, _ in pairs if key not in self.shared)):
+            self.shared.update(
+                zip(keys, self.likelihood.linearized(self._columns(keys)), strict=True)
+            )
+        for key, station in pairs:
+            self.own[station][key] = self.shared[key].item(station)
+
+    def _columns(self, keys: list[bytes]) -> Array:
+        return np.frombuffer(bytearray().join(keys), np.int8).reshape(len(keys), -1)
 
 
 @contextmanager

@@ -58,9 +58,10 @@ class Posterior:
         cls, names: Sequence[str], pay: ArrayLike, thickness: float, samples: ArrayLike, **rest: Any
     ) -> "Posterior":
         """The posterior of equally likely ``samples``, shaped (..., layers)."""
-        flat = np.reshape(samples, (-1, np.shape(samples)[-1]))
-        columns, counts = np.unique(flat, axis=0, return_counts=True)
-        return cls(names, np.asarray(pay), thickness, columns, counts, **rest)
+        flat = np.ascontiguousarray(samples).reshape(-1, np.shape(samples)[-1])
+        rows = flat.view(np.dtype((np.void, flat[0].nbytes))).ravel()  # far quicker than axis=0
+        _, first, counts = np.unique(rows, return_index=True, return_counts=True)
+        return cls(names, np.asarray(pay), thickness, flat[first], counts, **rest)
 
     def __repr__(self) -> str:
         low, middle, high = self.pay_thickness.quantile([0.1, 0.5, 0.9])

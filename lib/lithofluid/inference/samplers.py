@@ -8,15 +8,17 @@ import numpy as np
 from tqdm import tqdm
 
 from lithofluid._checks import Array
-from lithofluid.inference.chains import ChainRunner
-from lithofluid.inference.likelihood import Likelihood
+from lithofluid.inference.likelihood import Likelihood, Memo
+from lithofluid.inference.moves_kernel import propose_walks, propose_windows
 from lithofluid.inference.posterior import Posterior
+from lithofluid.inference.surrogate import Surrogate
+from lithofluid.priors import Prior
 
 R_HAT, MONTE_CARLO_ERROR = 1.01, 0.005
-_CHAINS, _RUNGS, _KEPT_DRAWS = 8, 3, 4000
-_MOST_STEPS = 500_000
+_CHAINS, _WARM_UP_ROUNDS, _KEPT_DRAWS = 16, 6, 4000
+_MOST_STEPS = 30_000
 _MOST_WORK = 2e12  # unknowns × data² × linearized likelihoods: some minutes on two cores
-_REFINED_COST = 12  # in linearized likelihoods
+_REFINED_COST = 4  # as the share of that work that a refined likelihood is charged
 
 
 class ConvergenceWarning(UserWarning):
@@ -33,59 +35,99 @@ def metropolis(
 
     The chain starts with the first facies in every layer, and its first tenth is burn-in.
     """
-    prior, steps = likelihood.problem.prior, steps or 2000
+    prior, steps, memo = likelihood.problem.prior, steps or 2000, Memo(likelihood)
     if start is None:
         start = np.zeros(prior.layers, np.int8)
         if prior.chain.log_probability(start) == -np.inf:
-            start = prior.chain.sample(prior.layers, 1, 0)[0]
-    starts, stations = np.tile(start, (len(generators), 1, 1)), range(len(generators))
-    runner = ChainRunner(likelihood, stations, starts, np.ones(1), generators, thesis=True)
-    first = runner.chains.states.copy()
-    for station, trace in enumerate(runner.run(steps)[:, :, 0]):
-        diagnostics = {
-            "method": "metropolis",
-            "steps": steps,
-            "burn_in": steps // 10,
-            "moved": float(np.mean(np.diff(trace, prepend=first[station]) != 0)),
-        }
-        yield _posterior(runner, trace[steps // 10 :], trace[None], diagnostics)
+            start = prior.chain.sample(prior.layers, 1, 0)[0].astype(np.int8)
+    stations, chain, random = range(len(generators)), _table(prior), _states(generators)
+    columns = np.tile(start, (len(stations), 1))
+    values, trace = memo(columns, stations), np.empty((steps + 1, *columns.shape), np.int8)
+    trace[0] = columns
+    for step in range(steps):
+        proposals, thresholds = propose_windows(columns, chain, random)
+        _accept(columns, values, proposals, memo(proposals, stations), thresholds)
+        trace[step + 1] = columns  # a rejected step counts the current column again
+    for own in trace.swapaxes(0, 1):
+        moved = float(np.diff(own, axis=0).any(axis=1).mean())
+        diagnostics = {"method": "metropolis", "steps": steps, "burn_in": steps // 10}
+        yield _posterior(
+            prior, own[1 + steps // 10 :], own[None, 1:], diagnostics | {"moved": moved}
+        )
+
+
+class _Chains:
+    """Chains on the posterior whose proposals come from tempered walks on a surrogate."""
+
+    def __init__(self, likelihood: Likelihood, generator: np.random.Generator) -> None:
+        self.likelihood, self.memo, prior = likelihood, Memo(likelihood), likelihood.problem.prior
+        self.surrogate, self.chain = Surrogate(prior.layers, len(prior.names)), _table(prior)
+        rungs = np.arange(2 + round(np.sqrt(prior.layers) / 2))
+        self.powers = 0.9 * np.exp(-2.5 / np.sqrt(max(prior.layers, 8)) * rungs)
+        starts = prior.chain.sample(prior.layers, _CHAINS * (1 + len(rungs)), generator)
+        starts = starts.astype(np.int8).reshape(_CHAINS, -1, prior.layers)
+        self.columns, self.ladders = starts[:, 0].copy(), starts[:, 1:].copy()
+        self.random, self.values = _states(generator.spawn(_CHAINS)), self.memo(self.columns)
+        self.memo(
+            prior.chain.sample(prior.layers, self.surrogate.terms // 3, generator).astype(np.int8)
+        )
+
+    def learn(self) -> None:
+        columns, values = self.memo.known(latest=6 * self.surrogate.terms)
+        self.surrogate.fit(columns, values, float(np.median(self.values)))
+
+    def run(self, steps: int, bar: tqdm, *, explore: bool = False) -> Array:
+        """The columns (chains, steps, layers) visited. Exploring computes hot replicas too."""
+        trace = np.empty((_CHAINS, steps, self.columns.shape[1]), np.int8)
+        for step in range(steps):
+            parts = self.likelihood.map(self._propose, _CHAINS, _CHAINS // 4)
+            proposals, thresholds, exchanges = map(np.concatenate, zip(*parts, strict=True))
+            before = self.columns.copy()
+            accepted = _accept(
+                self.columns, self.values, proposals, self.memo(proposals), thresholds
+            )
+            self.ladders[accepted & exchanges, 0] = before[accepted & exchanges]
+            trace[:, step] = self.columns
+            if explore:
+                self.memo(self.ladders[:, 1 + step % 2].copy())
+            bar.update()
+        return trace
+
+    def _propose(self, rows: slice) -> tuple[Array, Array, Array]:
+        shared = self.powers, self.surrogate.tables, self.chain
+        return propose_walks(self.columns[rows], self.ladders[rows], *shared, self.random[rows])
 
 
 def tempered(
     likelihood: Likelihood, generator: np.random.Generator, steps: int | None, progress: bool
 ) -> Posterior:
-    """Parallel tempering from dispersed starts, until R-hat and the Monte Carlo error are small.
+    """Chains from dispersed starts, run until R-hat and the Monte Carlo error are small.
 
-    During warm-up each rung learns where its facies change, and it then draws windows from that.
+    The surrogate is fitted anew after each round. Rounds grow, so that adaptation dies away, and
+    the first fifth of the steps after warm-up is left out as well.
     """
-    problem, prior = likelihood.problem, likelihood.problem.prior
-    starts = prior.chain.sample(prior.layers, _CHAINS * _RUNGS, generator)
-    powers = np.exp(-2.5 / np.sqrt(max(prior.layers, 8)) * np.arange(_RUNGS))
-    ladders, generators = starts.reshape(_CHAINS, _RUNGS, -1), generator.spawn(_CHAINS)
-    runner = ChainRunner(likelihood, [0] * _CHAINS, ladders, powers, generators, thesis=False)
-    limit, unit = steps or _MOST_STEPS, 10 * max(prior.layers, 10)
-    with tqdm(unit="step", unit_scale=True, disable=not progress) as bar:
-        # The first round is annealed, so that chains settle into the best modes and not the nearest.
-        for heat in 0.03, 0.1, 0.3:
-            runner.chains.powers[:] = heat * powers
-            runner.run(min(unit // 2, limit))
-        runner.chains.powers[:] = powers
-        for rounds in 1, 2, 4:
-            _learn(runner, runner.run(min(rounds * unit, limit)))
-        trace, more = np.empty((_CHAINS, 0), np.int32), min(10 * unit, limit)
+    problem, prior, limit = likelihood.problem, likelihood.problem.prior, steps or _MOST_STEPS
+    cost = problem.unknowns * problem.size**2 * (_REFINED_COST if likelihood.is_refined else 1)
+    with tqdm(unit="step", disable=not progress) as bar:
+        chains = _Chains(likelihood, generator)
+        for _ in range(_WARM_UP_ROUNDS):
+            chains.learn()
+            chains.run(min(10 + chains.surrogate.terms // (4 * _CHAINS), limit), bar, explore=True)
+        trace, more = np.empty((_CHAINS, 0, prior.layers), np.int8), min(300, limit)
         while True:
-            trace = np.hstack([trace, runner.run(more)[:, :, 0]])
-            bar.update(more)
-            kept = trace[:, :: -(-trace.shape[1] // _KEPT_DRAWS)]
-            r_hat, error = convergence(runner.table.columns[kept], len(prior.names))
+            chains.learn()
+            trace = np.hstack([trace, chains.run(more, bar)])
+            done = trace.shape[1]
+            counted = trace[:, done // 5 :]
+            kept = counted[:, :: -(-counted.shape[1] // _KEPT_DRAWS)]
+            r_hat, error = convergence(kept, len(prior.names))
             bar.set_postfix(r_hat=f"{r_hat:.3f}", error=f"{error:.4f}")
-            converged, done = r_hat < R_HAT and error < MONTE_CARLO_ERROR, trace.shape[1]
-            work = runner.evaluations @ [1, _REFINED_COST] * problem.unknowns * problem.size**2
-            if converged or done >= limit or (steps is None and work > _MOST_WORK):
+            converged = r_hat < R_HAT and error < MONTE_CARLO_ERROR
+            exhausted = steps is None and len(chains.memo) * cost > _MOST_WORK
+            if converged or done >= limit or exhausted:
                 break
             needed = max((error / MONTE_CARLO_ERROR) ** 2, (r_hat - 1) / (R_HAT - 1))
-            growth = np.clip(1.2 * needed - 1, 0.25, 1 if 4 * work < _MOST_WORK else 0.25)
-            more = min(int(growth * done), limit - done)
+            more = min(int(done * np.clip(1.1 * needed - 1, 0.25, 1)), limit - done)
     if not converged:
         warnings.warn(
             f"the sampler stopped after {done:,} steps a chain with R-hat {r_hat:.3f} (wanted under "
@@ -101,11 +143,12 @@ def tempered(
         "r_hat": r_hat,
         "monte_carlo_error": error,
         "converged": converged,
-        "columns": int(runner.evaluations[0]),
+        "columns": len(chains.memo),
+        "moved": float(np.diff(trace, axis=1).any(axis=2).sum() / (_CHAINS * done)),
     }
     if likelihood.is_refined:
-        diagnostics |= {"refined_columns": int(runner.evaluations[1]), "unrefined_probability": 0.0}
-    return _posterior(runner, trace, kept, diagnostics)
+        diagnostics |= {"refined_columns": len(chains.memo), "unrefined_probability": 0.0}
+    return _posterior(prior, counted, kept, diagnostics)
 
 
 def convergence(chains: Array, facies: int) -> tuple[float, float]:
@@ -124,32 +167,27 @@ def convergence(chains: Array, facies: int) -> tuple[float, float]:
     return float(np.nanmax(r_hat, initial=1.0)), float(np.nanmax(error, initial=0.0))
 
 
-def _learn(runner: ChainRunner, trace: Array) -> None:
-    """Blend the transitions that each rung has made into each layer with the prior's."""
-    prior = runner.prior_guide
-    layers, facies = prior.shape[:2]
-    for rung in range(trace.shape[2]):
-        slots, visits = np.unique(trace[:, trace.shape[1] // 3 :, rung], return_counts=True)
-        columns = runner.table.columns[slots].astype(np.int64)
-        above = np.pad(columns[:, :-1], ((0, 0), (1, 0)))
-        cells = (np.arange(layers) * facies + above) * facies + columns
-        counts = np.bincount(cells.ravel(), np.repeat(visits, layers), prior.size)
-        blend = counts.reshape(prior.shape) / visits.sum() + 0.01 * prior
-        runner.chains.guides[rung] = 0.95 * blend / blend.sum(axis=2, keepdims=True) + 0.05 * prior
+def _accept(
+    columns: Array, values: Array, proposals: Array, new: Array, thresholds: Array
+) -> Array:
+    accepted = new - values >= thresholds
+    np.copyto(columns, proposals, where=accepted[:, None])
+    np.copyto(values, new, where=accepted)
+    return accepted
+
+
+def _table(prior: Prior) -> Array:
+    return np.vstack([prior.chain.transitions, prior.chain.initial])
+
+
+def _states(generators: Sequence[np.random.Generator]) -> Array:
+    return np.array(
+        [generator.integers(2**64, size=1, dtype=np.uint64) for generator in generators]
+    )
 
 
 def _posterior(
-    runner: ChainRunner, counted: Array, shown: Array, diagnostics: dict[str, Any]
+    prior: Prior, counted: Array, shown: Array, diagnostics: dict[str, Any]
 ) -> Posterior:
-    prior, columns = runner.likelihood.problem.prior, runner.table.columns
-    slots, counts = np.unique(counted, return_counts=True)
-    order = np.lexsort(columns[slots].T[::-1])  # slots depend on the other stations in the table
-    return Posterior(
-        prior.names,
-        prior.pay,
-        prior.thickness,
-        columns[slots[order]],
-        counts[order],
-        diagnostics=diagnostics,
-        chains=columns[shown],
-    )
+    more = {"diagnostics": diagnostics, "chains": shown.copy()}
+    return Posterior.from_samples(prior.names, prior.pay, prior.thickness, counted, **more)
