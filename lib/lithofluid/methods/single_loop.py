@@ -1,0 +1,224 @@
+"""The single-loop inversion of Aleardi, Ciabbarri and Gukov: facies and rock properties by MCMC."""
+
+import warnings
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from functools import lru_cache, partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import solve_triangular
+from tqdm import tqdm
+
+from lithofluid._checks import Array, Seed, require_count
+from lithofluid.inference import DataSet, Distribution, Mixture, Posterior
+from lithofluid.inference.likelihood import one_blas_thread
+from lithofluid.inference.properties import GEOPHYSICAL, PETROPHYSICAL
+from lithofluid.inference.samplers import ConvergenceWarning, convergence
+from lithofluid.methods.single_loop_kernel import Guide, Rocks, Survey, walk
+from lithofluid.methods.two_step_inputs import (
+    Gathers,
+    checked_correlation,
+    facies_with,
+    layer_probabilities,
+    square_root,
+)
+from lithofluid.priors import Prior
+
+R_HAT = 1.1
+_KEPT = 1000  # draws of a chain, burn-in included
+_GRID = 41, 41, 21  # porosities, water saturations and shale volumes
+_GUIDE_DRAWS = 400
+
+
+def single_loop(
+    prior: Prior,
+    data_sets: Sequence[DataSet],
+    *,
+    seed: Seed = None,
+    steps: int = 12_000,
+    chains: int = 4,
+    correlation: ArrayLike | None = None,
+    executor: Executor | None = None,
+    progress: bool = False,
+) -> Posterior:
+    """Facies, petrophysics and elastic properties from seismic data, with exact Zoeppritz (eq. 27).
+
+    Each of the ``chains`` takes ``steps`` steps, of which the first half is burn-in; the paper has
+    15 and 7,000. ``correlation`` is a matrix between layers, for the deviations of petrophysics
+    from their facies' mean and for the rock models' error; by default the prior's, which here
+    carries across a change of facies. Probability past a rock model's bounds lies on them.
+
+    ``properties`` hold the draws after burn-in, chain by chain, and an empty list of data sets
+    gives the prior. A :class:`ConvergenceWarning` says that an R-hat exceeds 1.1.
+    """
+    facies_with(prior, "single_loop", "petrophysical", "rock", "rock_error")
+    require_count("steps", steps, 20)
+    require_count("chains", chains, 2)
+    generator, thin = np.random.default_rng(seed), -(-steps // _KEPT)
+    with one_blas_thread():
+        rocks = _rocks(prior, checked_correlation("correlation", correlation, prior))
+        centres, slopes, scatter = _linear_rocks(prior, rocks, generator)
+        background = layer_probabilities(prior).mean(axis=0) @ centres
+        gathers = Gathers("single_loop", data_sets, prior.layers, background)
+        guide = _guide(prior, rocks, gathers, background, (centres, slopes, scatter), generator)
+        run = partial(_chain, rocks, _survey(gathers), guide, steps, thin)
+        starts = prior.chain.sample(prior.layers, chains, generator)
+        walks = (executor.map if executor else map)(run, starts, generator.spawn(chains))
+        done = list(tqdm(walks, total=chains, unit="chain", disable=not progress))
+    columns, values, counts = (np.array(part) for part in zip(*done, strict=True))
+    first = -(-(steps // 2) // thin)
+    kept, values = columns[:, first:], values[:, first:]
+    r_hat, error = convergence(kept, len(prior.names))
+    r_hat, (proposed, changed, moved) = max(r_hat, _r_hat(values)), counts.sum(axis=0)
+    if r_hat > R_HAT:
+        message = (
+            f"the chains disagree after {steps:,} steps, with R-hat {r_hat:.2f} "
+            f"(wanted under {R_HAT}): allow more steps"
+        )
+        warnings.warn(message, ConvergenceWarning, stacklevel=2)
+    misfits = [gathers.misfit(one) for one in gathers.responses(values[:, -1, :, 3:])]
+    diagnostics = {
+        "method": "single_loop",
+        "chains": chains,
+        "steps": steps,
+        "burn_in": steps // 2,
+        "r_hat": r_hat,
+        "monte_carlo_error": error,
+        "converged": r_hat <= R_HAT,
+        "facies_acceptance": float(changed / max(proposed, 1)),
+        "property_acceptance": float(moved / (chains * (steps - steps // 2))),
+        "misfit": float(np.mean(misfits)),
+    }
+    rest = _summaries(prior, kept, values) | {"diagnostics": diagnostics, "chains": columns}
+    return Posterior.from_samples(prior.names, prior.pay, prior.thickness, kept, **rest)
+
+
+def _chain(
+    rocks: Rocks,
+    survey: Survey,
+    guide: Guide,
+    steps: int,
+    thin: int,
+    start: Array,
+    generator: np.random.Generator,
+) -> tuple[Array, Array, tuple[int, int, int]]:
+    shape = -(-steps // thin), len(start)
+    columns, values = np.empty(shape, np.int8), np.empty((*shape, 6))
+    counts = walk(rocks, survey, guide, start.copy(), steps, thin, columns, values, generator)
+    return columns, values, counts
+
+
+def _summaries(prior: Prior, columns: Array, values: Array) -> dict[str, Any]:
+    draws = values.reshape(-1, prior.layers, 6)
+    weights, exact = np.ones(len(draws)), np.zeros(1)
+    properties = {
+        name: Mixture(weights, draws[..., 3 + i], exact, logarithmic=True)
+        for i, name in enumerate(GEOPHYSICAL[:3])
+    } | {
+        name: Mixture(weights, draws[..., i], exact, bounds=(0, 1))
+        for i, name in enumerate(PETROPHYSICAL)
+    }
+    pores = (prior.pay[columns] * values[..., 0] * (1 - values[..., 1])).sum(axis=-1)
+    thicknesses, counts = np.unique(prior.thickness * pores, return_counts=True)
+    pore_thickness = Distribution(thicknesses, counts / counts.sum())
+    return {"properties": properties, "pore_thickness": pore_thickness}
+
+
+def _r_hat(values: Array) -> float:
+    """The worst split R-hat of draws (chains, draws, ...), over the quantities that vary."""
+    halves = np.concatenate(np.split(values[:, values.shape[1] % 2 :], 2, axis=1))
+    within, between = halves.var(axis=1).mean(axis=0), halves.mean(axis=1).var(axis=0, ddof=1)
+    return float(np.sqrt(1 + between / (within + 1e-20)).max())
+
+
+def _rocks(prior: Prior, correlation: Array) -> Rocks:
+    all_facies = facies_with(prior, "single_loop")
+    return Rocks(
+        _reach(prior),
+        correlation,
+        square_root(correlation),
+        np.array([facies.petrophysical.mean for facies in all_facies]),
+        np.linalg.cholesky([facies.petrophysical.covariance for facies in all_facies]),
+        np.array([facies.rock_error[:3] for facies in all_facies]),
+        np.array([facies.rock.bounds for facies in all_facies], float),
+        np.array([rock_table(facies) for facies in all_facies]),
+    )
+
+
+def _reach(prior: Prior) -> Array:
+    """``[n, above, below]``: the chance of ``below`` n layers under ``above``.
+
+    The last index stands for the outside: as ``above`` the start, and as ``below`` any facies.
+    """
+    step = np.vstack([prior.chain.transitions, prior.chain.initial])
+    reach = np.ones((prior.layers + 2, len(step), len(step)))
+    reach[1, :, :-1] = step
+    for n in range(2, len(reach)):
+        reach[n, :, :-1] = reach[n - 1, :, :-1] @ prior.chain.transitions
+    return reach
+
+
+@lru_cache(maxsize=12)
+def rock_table(facies: Any) -> Array:
+    """A facies' ln(Vp, Vs, density) on a grid, so that the chain can use any rock model."""
+    x, y, z = np.meshgrid(*(np.linspace(0, 1, count) for count in _GRID), indexing="ij")
+    low, high = facies.rock.bounds.T
+    fractions = (low + (high - low) * np.stack([x**2, 1 - y**2, z], axis=-1)).clip(low, high)
+    return facies.rock.log_properties(fractions)[..., :3]
+
+
+def _survey(gathers: Gathers) -> Survey:
+    factor = gathers.noise_factor
+    whitener = 1 / np.diag(factor)[None]
+    if np.tril(factor, -1).any():
+        whitener = solve_triangular(factor, np.eye(len(factor)), lower=True)
+    arrays = gathers.angles, gathers.starts, gathers.pulses, gathers.outside, gathers.observed
+    return Survey(*(np.array(array, order="C") for array in (*arrays, whitener)))
+
+
+def _linear_rocks(
+    prior: Prior, rocks: Rocks, generator: np.random.Generator
+) -> tuple[Array, Array, Array]:
+    """Each facies' log-properties regressed on its six deviates: centres, slopes and residuals."""
+    white = generator.standard_normal((_GUIDE_DRAWS, 3))
+    design, fits, residuals = np.c_[np.ones(len(white)), white], [], []
+    for i, facies in enumerate(facies_with(prior, "single_loop")):
+        fractions = (rocks.means[i] + white @ rocks.factors[i].T).clip(*rocks.bounds[i].T)
+        elastic = facies.rock.log_properties(fractions)[:, :3]
+        fit = np.linalg.lstsq(design, elastic, rcond=None)[0]
+        fits.append(np.vstack([fit, np.diag(rocks.errors[i])]))
+        residuals.append(elastic - design @ fit)
+    return np.array(fits)[:, 0], np.array(fits)[:, 1:], np.array(residuals)
+
+
+def _guide(
+    prior: Prior,
+    rocks: Rocks,
+    gathers: Gathers,
+    background: Array,
+    linear: tuple[Array, Array, Array],
+    generator: np.random.Generator,
+) -> Guide:
+    """Linear rocks and linear AVA, with what they miss on draws from the prior counted as noise."""
+    (centres, slopes, scatter), layers = linear, prior.layers
+    columns = prior.chain.sample(layers, _GUIDE_DRAWS, generator)
+    deviates = rocks.root @ generator.standard_normal((_GUIDE_DRAWS, layers, 6))
+    models = centres[columns] + np.einsum("ckn,cknp->ckp", deviates, slopes[columns])
+    rough = models + scatter[columns, generator.integers(_GUIDE_DRAWS, size=columns.shape)]
+    linear_part = np.tensordot(models - background, gathers.matrix, ((1, 2), (1, 2)))
+    missed = gathers.responses(rough) - linear_part
+    factor = np.linalg.cholesky(gathers.noise + np.cov(missed.T))
+    whitener = solve_triangular(factor, np.eye(len(factor)), lower=True)
+
+    # Keep the combinations of the data in which the prior's signal is not lost in the noise.
+    signal = linear_part @ whitener.T
+    powers, directions = np.linalg.eigh(signal.T @ signal / _GUIDE_DRAWS)
+    combine = directions[:, -max(1, np.sum(powers > 0.05)) :].T @ whitener
+    matrix = np.tensordot(combine, gathers.matrix, 1)
+    return Guide(
+        combine @ (gathers.observed - missed.mean(axis=0)),
+        np.ascontiguousarray(np.einsum("ikp,fp->kfi", matrix, centres - background)),
+        np.ascontiguousarray(np.einsum("ikp,fnp->kfni", matrix, slopes)),
+    )

@@ -1,0 +1,256 @@
+"""One Markov chain over facies, petrophysics and elastic properties.
+
+A layer's six *deviates* are its petrophysics and its rock model's error, in standard deviations.
+The chain holds a draw of them from the prior, and a linear-Gaussian *guide* pulls that draw towards
+the data, which under the guide makes it an exact posterior draw. So a new column arrives with rock
+properties that already fit. Accepting by the guide's evidence, and then by the ratio of the exact
+likelihood to the guide's, leaves the exact posterior unchanged however poor the guide is.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lithofluid._checks import Array
+from lithofluid._compile import compiled
+from lithofluid.physics.reflection import convolve
+
+FACIES_MOVES = 3  # in each step, beside one move of the deviates
+
+
+class Rocks(NamedTuple):
+    """The prior. The first axis of the last five is the facies."""
+
+    reach: Array  # (layers + 1, facies + 1, facies + 1): see ``single_loop._reach``
+    correlation: Array
+    root: Array  # of the correlation
+    means: Array
+    factors: Array
+    errors: Array
+    bounds: Array
+    tables: Array  # ln(Vp, Vs, density) on the grid of ``look_up``
+
+
+class Survey(NamedTuple):
+    """The exact likelihood. ``whitener`` is one row if the noise is independent."""
+
+    angles: Array
+    starts: Array
+    pulses: Array
+    outside: Array
+    observed: Array
+    whitener: Array
+
+
+class Guide(NamedTuple):
+    """A few combinations of the data, with unit noise, that are linear in the deviates."""
+
+    observed: Array
+    offsets: Array  # (layers, facies, combinations)
+    slopes: Array  # (layers, facies, 6, combinations)
+
+
+@compiled
+def look_up(table: Array, bounds: Array, fractions: Array, out: Array) -> None:
+    """Interpolate on a grid that is finest at low porosity and at high water saturation."""
+    x = math.sqrt((fractions[0] - bounds[0, 0]) / (bounds[0, 1] - bounds[0, 0]))
+    y = math.sqrt((bounds[1, 1] - fractions[1]) / (bounds[1, 1] - bounds[1, 0]))
+    z = (fractions[2] - bounds[2, 0]) / (bounds[2, 1] - bounds[2, 0])
+    nx, ny, nz = table.shape[0] - 1, table.shape[1] - 1, table.shape[2] - 1
+    i, j, k = min(int(x * nx), nx - 1), min(int(y * ny), ny - 1), min(int(z * nz), nz - 1)
+    x, y, z = x * nx - i, y * ny - j, z * nz - k
+    for n in range(3):
+        total = 0.0
+        for a in range(2):
+            for b in range(2):
+                edge = (1 - z) * table[i + a, j + b, k, n] + z * table[i + a, j + b, k + 1, n]
+                total += (x if a else 1 - x) * (y if b else 1 - y) * edge
+        out[n] = total
+
+
+@compiled
+def _propose(reach: Array, column: Array, new: Array, generator: np.random.Generator) -> bool:
+    """A column by a move that leaves the Markov prior unchanged. Returns whether it differs."""
+    layers, edge = len(column), reach.shape[1] - 1
+    for k in range(layers):
+        new[k] = column[k]
+    first = int(generator.random() * layers)
+    last, relabel = first + 1, generator.random() < 0.15
+    if relabel:
+        while first > 0 and column[first - 1] == column[first]:
+            first -= 1
+        while last < layers and column[last] == column[first]:
+            last += 1
+    else:
+        length = int(1 + (layers + 1) ** generator.random())
+        first = int(generator.random() * (layers + length - 1)) - length + 1
+        first, last = max(first, 0), min(first + length, layers)
+    above = column[first - 1] if first else edge
+    below = column[last] if last < layers else edge
+    if relabel:  # a whole bed, which must stay a bed so that the move can be undone
+        old, other, step = column[first], int(generator.random() * edge), reach[1]
+        if other in (old, above, below):
+            return False
+        odds = step[above, other] * step[other, below] / (step[above, old] * step[old, below])
+        for k in range(first, last):
+            new[k] = other
+            if k > first:
+                odds *= step[other, other] / step[old, old]
+        return generator.random() < odds
+    differs = False
+    for k in range(first, last):  # a window, drawn from the prior given both neighbours
+        left = generator.random() * reach[last - k + 1, above, below]
+        for facies in range(edge):
+            weight = reach[1, above, facies] * reach[last - k, facies, below]
+            if weight > 0:
+                new[k], left = facies, left - weight
+                if left < 0:
+                    break
+        above, differs = new[k], differs or new[k] != column[k]
+    return differs
+
+
+@compiled
+def _condition(
+    rocks: Rocks, guide: Guide, column: Array
+) -> tuple[float, Array, Array, Array, Array]:
+    """The guide of a column: log evidence, slopes, their covariance with the data, and so on."""
+    layers, size = len(column), len(guide.observed)
+    slopes, residual = np.empty((6 * layers, size)), guide.observed.copy()
+    for k in range(layers):
+        own, offset = guide.slopes[k, column[k]], guide.offsets[k, column[k]]
+        for i in range(size):
+            residual[i] -= offset[i]
+        for n in range(6):
+            for i in range(size):
+                slopes[6 * k + n, i] = own[n, i]
+    cross = np.dot(rocks.correlation, slopes.reshape(layers, 6 * size)).reshape(6 * layers, size)
+    factor, white, log_evidence = np.dot(slopes.T, cross), residual.copy(), 0.0
+    for i in range(size):  # Cholesky's factor of the data's covariance, in place
+        for j in range(i + 1):
+            value = factor[i, j]
+            for n in range(j):
+                value -= factor[i, n] * factor[j, n]
+            factor[i, j] = math.sqrt(value + 1) if i == j else value / factor[j, j]
+        for n in range(i):
+            white[i] -= factor[i, n] * white[n]
+        white[i] /= factor[i, i]
+        log_evidence -= 0.5 * white[i] ** 2 + math.log(factor[i, i])
+    return log_evidence, slopes, cross, factor, residual
+
+
+@compiled
+def _realize(
+    rocks: Rocks,
+    survey: Survey,
+    column: Array,
+    conditioned: tuple[float, Array, Array, Array, Array],
+    draw: Array,
+    out: Array,
+) -> float:
+    """Write fractions and ln(Vp, Vs, density) to ``out``; return ln(exact / guide likelihood).
+
+    ``draw`` holds the prior's deviates, and then noise for each of the guide's data.
+    """
+    _, slopes, cross, factor, residual = conditioned
+    layers, size, pad = len(column), len(residual), len(survey.outside) // 2
+    pull = np.dot(draw[: 6 * layers], slopes)
+    for i in range(size):
+        pull[i] = residual[i] - pull[i] - draw[6 * layers + i]
+        for n in range(i):
+            pull[i] -= factor[i, n] * pull[n]
+        pull[i] /= factor[i, i]
+    guided = 0.0
+    for i in range(size - 1, -1, -1):
+        for n in range(i + 1, size):
+            pull[i] -= factor[n, i] * pull[n]
+        pull[i] /= factor[i, i]
+        guided += (pull[i] + draw[6 * layers + i]) ** 2  # the guide's residual after the pull
+    deviates, model = np.dot(cross, pull), np.empty((1, layers + 2 * pad, 3))
+    for i in range(6 * layers):
+        deviates[i] += draw[i]
+    for k in range(layers):
+        facies = column[k]
+        for n in range(3):
+            value = rocks.means[facies, n]
+            for j in range(3):
+                value += rocks.factors[facies, n, j] * deviates[6 * k + j]
+            out[k, n] = min(max(value, rocks.bounds[facies, n, 0]), rocks.bounds[facies, n, 1])
+        look_up(rocks.tables[facies], rocks.bounds[facies], out[k], model[0, pad + k])
+        for n in range(3):
+            model[0, pad + k, n] += rocks.errors[facies, n] * deviates[6 * k + 3 + n]
+            out[k, 3 + n] = model[0, pad + k, n]
+    for k in range(2 * pad):
+        for n in range(3):
+            model[0, k if k < pad else layers + k, n] = survey.outside[k, n]
+    traces, exact = (
+        convolve(model, survey.angles, survey.starts, survey.pulses, np.int64(0))[0],
+        0.0,
+    )
+    for i in range(len(survey.observed)):
+        traces[0, i] -= survey.observed[i]
+        value = 0.0
+        if len(survey.whitener) == 1:
+            value = survey.whitener[0, i] * traces[0, i]
+        else:
+            for j in range(i + 1):
+                value += survey.whitener[i, j] * traces[0, j]
+        exact += value * value
+    return 0.5 * (guided - exact)
+
+
+@compiled
+def walk(
+    rocks: Rocks,
+    survey: Survey,
+    guide: Guide,
+    column: Array,
+    steps: int,
+    thin: int,
+    columns: Array,
+    properties: Array,
+    generator: np.random.Generator,
+) -> tuple[int, int, int]:
+    """Walk from ``column``, filling ``columns`` and ``properties`` at every ``thin``-th step.
+
+    The first half anneals and tunes the stride. Returns counts from the second: facies moves
+    proposed and accepted, and moves of the deviates accepted.
+    """
+    layers, burn_in = len(column), steps // 2
+    size = 6 * layers + len(guide.observed)
+    draw, white, other = np.zeros(size), np.empty(size), column.copy()
+    values, trial = np.empty((layers, 6)), np.empty((layers, 6))
+    conditioned = _condition(rocks, guide, column)
+    ratio, stride, proposed, changed, moved = -np.inf, 1.0, 0, 0, 0
+    for step in range(steps):
+        counted = step >= burn_in
+        power = 0.02 ** max(0.0, 1 - 2 * step / burn_in)
+        for i in range(size):
+            white[i] = generator.standard_normal()
+        new = np.empty(size)
+        smooth = np.dot(rocks.root, white[: 6 * layers].reshape(layers, 6)).ravel()
+        kept = math.sqrt(1 - stride**2)
+        for i in range(size):  # a Crank–Nicolson step, which leaves the prior unchanged
+            new[i] = kept * draw[i] + stride * (smooth[i] if i < 6 * layers else white[i])
+        new_ratio = _realize(rocks, survey, column, conditioned, new, trial)
+        accepted = math.log(generator.random()) < power * (new_ratio - ratio)
+        if accepted or step == 0:
+            draw, ratio, values, trial, moved = new, new_ratio, trial, values, moved + counted
+        if not counted:
+            stride = min(1.0, stride * math.exp((accepted - 0.3) / math.sqrt(step + 25)))
+        for _ in range(FACIES_MOVES):
+            if not _propose(rocks.reach, column, other, generator):
+                continue
+            candidate, proposed = _condition(rocks, guide, other), proposed + counted
+            if math.log(generator.random()) < power * (candidate[0] - conditioned[0]):
+                new_ratio = _realize(rocks, survey, other, candidate, draw, trial)
+                if math.log(generator.random()) < power * (new_ratio - ratio):
+                    column, other, conditioned, ratio = other, column, candidate, new_ratio
+                    values, trial, changed = trial, values, changed + counted
+        if step % thin == 0:
+            for k in range(layers):
+                columns[step // thin, k] = column[k]
+                for n in range(6):
+                    properties[step // thin, k, n] = values[k, n]
+    return proposed, changed, moved

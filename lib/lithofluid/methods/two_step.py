@@ -1,0 +1,209 @@
+"""The two-step inversion of Aleardi et al.: petrophysics in closed form, then facies."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import cho_factor, cho_solve
+from scipy.special import softmax
+
+from lithofluid._checks import Array, Seed, as_floats, require_count
+from lithofluid.inference import DataSet, Mixture, Posterior
+from lithofluid.inference.properties import PETROPHYSICAL
+from lithofluid.methods.two_step_inputs import (
+    Gathers,
+    checked_correlation,
+    facies_with,
+    lags,
+    layer_probabilities,
+    square_root,
+)
+from lithofluid.methods.two_step_rock import LinearRock
+from lithofluid.priors import Gaussian, MarkovChain, Prior
+
+
+def two_step(
+    prior: Prior,
+    data_sets: Sequence[DataSet],
+    *,
+    seed: Seed = None,
+    samples: int = 4000,
+    **options: Any,
+) -> Posterior:
+    """Porosity, water saturation, shale volume and facies from seismic data, by linear theory.
+
+    ``samples`` columns are drawn from the second step. ``options`` are those of :class:`TwoStep`,
+    which also inverts a whole section at once.
+    """
+    generator = np.random.default_rng(seed)
+    inversion = TwoStep(prior, data_sets, seed=generator, **options)
+    return inversion.posterior(seed=generator, samples=samples)
+
+
+class TwoStep:
+    """Both steps, set up once for all gathers with the geometry and noise of ``data_sets``.
+
+    - ``rock``: by default a stepwise regression on the prior's own rock models.
+    - ``correlation``: of the petrophysics between layers, all facies together; by default the one
+      that the prior's Markov chain implies. ``error_correlation``: the same for the rock model's
+      error; by default the prior's within a facies.
+    - ``error_draws``: the size of the Monte Carlo estimate of that error's effect on the data
+      (eqs. 22–23), or None for its limit.
+    - ``remove_prior``: divide the first step's prior out of eq. 24, which counts it a second time.
+
+    ``covariance`` is the posterior's (eq. 16.2), in blocks per layer, and ``std`` is (layers, 3).
+    """
+
+    def __init__(
+        self,
+        prior: Prior,
+        data_sets: Sequence[DataSet],
+        *,
+        rock: LinearRock | None = None,
+        correlation: ArrayLike | None = None,
+        error_correlation: ArrayLike | None = None,
+        error_draws: int | None = 2000,
+        remove_prior: bool = False,
+        seed: Seed = None,
+    ) -> None:
+        facies_with(prior, "two_step", "petrophysical")
+        if rock is not None and not isinstance(rock, LinearRock):
+            raise ValueError(f"rock must be a LinearRock, got {rock!r}")
+        self.prior, self.remove_prior, layers = prior, remove_prior, prior.layers
+        self.rock = rock or LinearRock.from_prior(prior)
+        self.pooled, implied = pooled_prior(prior)
+        vertical = implied if correlation is None else correlation
+        vertical = checked_correlation("correlation", vertical, prior)
+        background = layer_probabilities(prior).mean(axis=0) @ prior.means[:, :3]
+        self._gathers = gathers = Gathers("two_step", data_sets, layers, background)
+        self._reference = gathers.responses(np.tile(background, (1, layers, 1)))[0]
+
+        size = len(gathers.observed)
+        self._operator = (gathers.matrix @ self.rock.slopes).reshape(size, -1)  # eq. 15
+        between = checked_correlation("error_correlation", error_correlation, prior)
+        self.rock_noise = _rock_noise(gathers.matrix, self.rock.error, between, error_draws, seed)
+        spread = np.kron(vertical, self.pooled.covariance)
+        cross = self._operator @ spread
+        total = cross @ self._operator.T + gathers.noise + self.rock_noise  # eq. 18
+        self._gain = cho_solve(cho_factor(total), cross)
+        self.covariance = spread - cross.T @ self._gain
+        self.std = np.sqrt(np.diag(self.covariance)).reshape(layers, 3)
+
+    def petrophysics(self, observed: ArrayLike | None = None) -> Array:
+        """The posterior mean (..., layers, 3) for gathers (..., samples), by eq. 16.1.
+
+        It is not clipped to fractions. The default is the data sets' own observed values.
+        """
+        values = self._gathers.observed
+        if observed is not None:
+            values = np.atleast_1d(np.asarray(observed, float))
+            if values.shape[-1] != self._gathers.size:
+                raise ValueError(
+                    f"observed must end in an axis of {self._gathers.size} samples, "
+                    f"got the shape {values.shape}"
+                )
+            values = as_floats("observed", values[..., self._gathers.rows])
+        change = (values - self._reference) @ self._gain
+        return self.pooled.mean + change.reshape(*values.shape[:-1], -1, 3)
+
+    def facies_probability(self, petrophysics: Array) -> Array:
+        """The exact marginals (..., layers, facies) of eq. 24, given the first step's mean."""
+        ahead = _backward(self.prior.chain, self.facies_likelihood(petrophysics))
+        marginals, reach = np.empty_like(ahead), self.prior.chain.transitions
+        marginals[..., 0, :] = _normalized(self.prior.chain.initial * ahead[..., 0, :])
+        for k in range(1, self.prior.layers):
+            step = _normalized(reach * ahead[..., k, None, :])
+            marginals[..., k, :] = np.einsum("...i,...ij->...j", marginals[..., k - 1, :], step)
+        return marginals
+
+    def facies_likelihood(self, petrophysics: Array) -> Array:
+        """The integral in eq. 24, (..., layers, facies), scaled to sum to 1 in each layer."""
+        layers = self.prior.layers
+        blocks = np.einsum("kikj->kij", self.covariance.reshape(layers, 3, layers, 3))
+        precision = np.linalg.inv(blocks)
+        pull = np.einsum("kij,...kj->...ki", precision, petrophysics - self.pooled.mean)
+        if self.remove_prior:
+            precision = precision - self.pooled.precision
+        logs = []
+        for facies in facies_with(self.prior, "two_step"):
+            own, mean = facies.petrophysical, facies.petrophysical.mean - self.pooled.mean
+            both, total = own.precision + precision, pull + own.precision @ mean
+            gained = np.sum(np.einsum("kij,...kj->...ki", np.linalg.inv(both), total) * total, -1)
+            volume = np.linalg.slogdet(own.covariance @ both)[1]
+            logs.append(0.5 * (gained - mean @ own.precision @ mean - volume))
+        # The floor keeps a column possible when the chain forbids what each layer prefers.
+        return softmax(np.stack(logs, axis=-1), axis=-1).clip(1e-100)
+
+    def posterior(
+        self, observed: ArrayLike | None = None, *, seed: Seed = None, samples: int = 4000
+    ) -> Posterior:
+        """Both steps for one gather, with ``samples`` independent columns."""
+        require_count("samples", samples)
+        prior, mean = self.prior, self.petrophysics(observed)
+        if mean.ndim != 2:
+            raise ValueError(f"a posterior takes one gather, got the shape {np.shape(observed)}")
+        ahead, generator = (
+            _backward(prior.chain, self.facies_likelihood(mean)),
+            np.random.default_rng(seed),
+        )
+        reach = np.vstack([prior.chain.transitions, prior.chain.initial])
+        columns, above = np.empty((samples, prior.layers), np.int8), np.full(samples, -1)
+        for k in range(prior.layers):
+            edges = _normalized(reach * ahead[k]).cumsum(axis=1)[above, :-1]
+            above = columns[:, k] = (generator.random((samples, 1)) >= edges).sum(axis=1)
+        properties = {
+            name: Mixture(np.ones(1), mean[None, :, i], self.std[None, :, i], bounds=(0, 1))
+            for i, name in enumerate(PETROPHYSICAL)
+        }
+        rest = {"properties": properties, "diagnostics": {"method": "two_step", "samples": samples}}
+        return Posterior.from_samples(prior.names, prior.pay, prior.thickness, columns, **rest)
+
+
+def pooled_prior(prior: Prior) -> tuple[Gaussian, Array]:
+    """One Gaussian for the petrophysics of all facies (eq. 3), and its vertical correlation."""
+    gaussians = [facies.petrophysical for facies in facies_with(prior, "two_step", "petrophysical")]
+    marginals, transitions = layer_probabilities(prior), prior.chain.transitions
+    shares, means = marginals.mean(axis=0), np.array([gaussian.mean for gaussian in gaussians])
+    within = np.array([gaussian.covariance for gaussian in gaussians])
+    offsets = means - shares @ means
+    pooled = Gaussian(
+        shares @ means, np.tensordot(shares, within, 1) + offsets.T * shares @ offsets
+    )
+
+    # The covariance of two layers, summed over the three fractions in units of their spread.
+    scaled, variances = offsets / pooled.std, np.einsum("fii,i->f", within, pooled.std**-2)
+    products, by_lag = scaled @ scaled.T, np.empty((prior.layers, prior.layers))
+    for lag in range(prior.layers):
+        unbroken = variances * (prior.correlation * np.diag(transitions)) ** lag
+        reached = np.linalg.matrix_power(transitions, lag)
+        by_lag[:, lag] = marginals @ ((reached * products).sum(axis=1) + unbroken)
+    layer = np.arange(prior.layers)
+    covariance = by_lag[np.minimum.outer(layer, layer), lags(prior.layers)]
+    return pooled, covariance / np.sqrt(np.outer(by_lag[:, 0], by_lag[:, 0]))
+
+
+def _rock_noise(
+    matrix: Array, error: Array, between: Array, draws: int | None, seed: Seed
+) -> Array:
+    """The covariance that the rock model's error gives the data (eqs. 22 and 23)."""
+    loading = (square_root(between) @ matrix @ square_root(error)).reshape(len(matrix), -1)
+    if draws is None:
+        return loading @ loading.T
+    require_count("error_draws", draws, 2)
+    # The physics is linear, so the perturbed gathers' covariance follows from that of the draws.
+    white = np.random.default_rng(seed).standard_normal((loading.shape[1], draws))
+    return loading @ np.cov(white) @ loading.T
+
+
+def _backward(chain: MarkovChain, likelihood: Array) -> Array:
+    """For each layer and facies, the relative likelihood of that layer and all below it."""
+    ahead = likelihood.copy()
+    for k in range(likelihood.shape[-2] - 2, -1, -1):
+        below = ahead[..., k + 1, :] @ chain.transitions.T
+        ahead[..., k, :] = _normalized(likelihood[..., k, :] * below).clip(1e-200)
+    return ahead
+
+
+def _normalized(weights: Array) -> Array:
+    return weights / weights.sum(axis=-1, keepdims=True)

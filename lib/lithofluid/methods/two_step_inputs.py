@@ -1,0 +1,173 @@
+"""What the two-step and single-loop methods share: checked data and vertical correlation."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import block_diag, solve_triangular
+
+from lithofluid._checks import Array, as_floats, require_between, require_count, require_positive
+from lithofluid.inference.data_set import DataSet, Mode, checked_noise
+from lithofluid.inference.seismic_data import Seismic
+from lithofluid.physics.reflection import convolve
+from lithofluid.priors import Prior
+
+
+def vertical_correlation(layers: int, first: float, second: float, *, nugget: float = 0.0) -> Array:
+    """The correlation matrix of Aleardi et al., eq. 17, with its two ranges in layers.
+
+    ``nugget`` is the share of the variance that is independent from layer to layer.
+    """
+    require_count("layers", layers)
+    require_positive("the correlation's ranges", [first, second])
+    require_between("nugget", nugget, 0, 1)
+    lag = lags(layers)
+    near, far = (lag / first) ** 2, (lag / second) ** 2
+    smooth = 0.5 * np.exp(-near) + 0.5 * (1 - 2 * far) * np.exp(-far)
+    return (1 - nugget) * smooth + nugget * np.eye(layers)
+
+
+def neighbour_noise(gathers: ArrayLike, *, neighbours: int = 4) -> Array:
+    """The noise's standard deviation at every sample of ``gathers`` (stations, ...), eqs. 19–20.
+
+    It is the scatter among each gather and its nearest ``neighbours``, so a change of geology
+    counts as noise. So few gathers give a rough value: average its square before use.
+    """
+    values = np.atleast_1d(as_floats("gathers", gathers))
+    require_count("neighbours", neighbours)
+    if len(values) <= neighbours:
+        raise ValueError(
+            f"{neighbours} neighbours need {neighbours + 1} gathers, got {len(values)}"
+        )
+    windows = np.lib.stride_tricks.sliding_window_view(values, neighbours + 1, axis=0)
+    nearest = np.clip(np.arange(len(values)) - neighbours // 2, 0, len(windows) - 1)
+    return windows.std(axis=-1, ddof=1)[nearest]
+
+
+def lags(layers: int) -> Array:
+    return np.abs(np.arange(layers)[:, None] - np.arange(layers))
+
+
+def checked_correlation(name: str, correlation: ArrayLike | None, prior: Prior) -> Array:
+    """A correlation matrix between layers; by default the prior's own, within a facies."""
+    if correlation is None:
+        return prior.correlation ** lags(prior.layers)
+    matrix, shape = as_floats(name, correlation), (prior.layers, prior.layers)
+    if matrix.shape != shape:
+        raise ValueError(f"{name} must have the shape {shape}, got {matrix.shape}")
+    require_between(f"the diagonal of {name}", np.diag(matrix).round(6), 1, 1)
+    lowest = np.linalg.eigvalsh(matrix)[0]
+    if lowest < -1e-8 or not np.allclose(matrix, matrix.T):
+        raise ValueError(
+            f"{name} must be symmetric with no negative eigenvalue, got a lowest of {lowest:g}"
+        )
+    return np.array(matrix)
+
+
+def square_root(matrix: Array) -> Array:
+    """The symmetric root, which unlike Cholesky's exists for a singular matrix."""
+    values, vectors = np.linalg.eigh(matrix)
+    return vectors * np.sqrt(values.clip(0)) @ vectors.T
+
+
+def layer_probabilities(prior: Prior) -> Array:
+    """The prior probability of each facies in each layer, (layers, facies)."""
+    rows = [prior.chain.initial]
+    for _ in range(prior.layers - 1):
+        rows.append(rows[-1] @ prior.chain.transitions)
+    return np.array(rows)
+
+
+def facies_with(prior: Prior, method: str, *fields: str) -> Sequence[Any]:
+    """The prior's facies, checked to have all these optional ``fields``."""
+    if not isinstance(prior, Prior):
+        raise ValueError(f"prior must be a Prior, got {prior!r}")
+    for facies in prior.facies:
+        if lacking := [field for field in fields if getattr(facies, field) is None]:
+            raise ValueError(
+                f"{method} inverts for petrophysics, but facies {facies.name!r} has no "
+                f"{', '.join(lacking)}: build the prior from wells that have porosity, "
+                "water saturation and shale volume"
+            )
+    return prior.facies
+
+
+class Gathers:
+    """The samples present in some seismic data sets, sorted by angle, with their forward model.
+
+    ``rows`` places them among all observed values, and ``matrix`` is their derivative by
+    ln(Vp, Vs, density), (samples, layers, 3), at the uniform ``background``: the W·A·D of eq. 7.
+    Padding lies at its mean, and its spread is added to the ``noise`` covariance to first order.
+    """
+
+    def __init__(
+        self, method: str, data_sets: Sequence[DataSet], layers: int, background: Array
+    ) -> None:
+        seismics = _checked_seismics(method, data_sets)
+        uniform = np.tile(background, (1, layers, 1))
+        parts, rows, noises, matrices, self.size = [], [], [], [], 0
+        for seismic in seismics:
+            own = np.flatnonzero(~np.isnan(seismic.observed))
+            own = own[np.argsort(seismic.angles[own], kind="stable")]
+            part = seismic._evaluator(layers, 4).select(own)
+            slopes = part(uniform, np.zeros((1, part.nuisances)), Mode.TRUE)[1][0]
+            noise, outside = (
+                checked_noise(seismic.noise, seismic.angles.shape),
+                slopes[3 * layers :],
+            )
+            noise = np.diag(noise[own] ** 2) if noise.ndim == 1 else noise[np.ix_(own, own)]
+            noises.append(noise / seismic.weight + outside.T @ outside)
+            matrices.append(slopes[: 3 * layers].reshape(3, layers, -1).T)
+            parts.append(part)
+            rows.append(self.size + own)
+            self.size += seismic.angles.size
+        self.outside = np.zeros((0, 3))
+        if not parts:  # one sample that no model can change: a flat likelihood
+            self.rows, self.observed, self.noise = np.zeros(0, int), np.zeros(1), np.ones((1, 1))
+            self.angles, self.starts = np.zeros(1), np.arange(2)
+            self.pulses, self.matrix = np.zeros((2, layers + 1, 1)), np.zeros((1, layers, 3))
+        else:
+            self.rows, self.noise = np.concatenate(rows), block_diag(*noises)
+            self.observed = np.concatenate([one.observed for one in seismics])[self.rows]
+            self.angles = np.concatenate([part.angles for part in parts])
+            self.starts = np.cumsum([0, *np.concatenate([np.diff(part.starts) for part in parts])])
+            self.pulses = np.concatenate([part.pulses for part in parts], axis=2)
+            self.matrix = np.concatenate(matrices)
+            if parts[0].pad:
+                self.outside = parts[0].pad_means
+        self.noise_factor = np.linalg.cholesky(self.noise)
+
+    def responses(self, models: Array) -> Array:
+        """Exact Zoeppritz samples (count, samples) of models (count, layers, 3)."""
+        above, below = np.split(np.tile(self.outside, (len(models), 1, 1)), 2, axis=1)
+        padded = np.concatenate([above, models, below], axis=1)
+        return convolve(padded, self.angles, self.starts, self.pulses, 0)[0]
+
+    def misfit(self, response: Array) -> float:
+        """The root mean square residual, in standard deviations of the noise."""
+        white = solve_triangular(self.noise_factor, self.observed - response, lower=True)
+        return float(np.sqrt(np.mean(white**2)))
+
+
+def _checked_seismics(method: str, data_sets: Sequence[DataSet]) -> list[Seismic]:
+    if not isinstance(data_sets, Sequence):
+        raise ValueError(f"data_sets must be a list, got one {type(data_sets).__name__}")
+    seismics = []
+    for data_set in data_sets:
+        if not isinstance(data_set, Seismic):
+            raise ValueError(
+                f"{method} inverts seismic data only, got a {type(data_set).__name__}: "
+                "leave it out, or use lithofluid.invert"
+            )
+        if data_set.observed is None or np.isnan(data_set.observed).all():
+            raise ValueError(f"the data set {data_set.name!r} has no observed values")
+        if data_set.scale_log_std:
+            raise ValueError(
+                f"{method} needs a known wavelet scale, got scale_log_std="
+                f"{data_set.scale_log_std:g}: set it to 0, or use lithofluid.invert"
+            )
+        seismics.append(data_set)
+        if data_set.padding != seismics[0].padding:
+            raise ValueError(f"{method} needs the same padding in every seismic data set")
+    return seismics
