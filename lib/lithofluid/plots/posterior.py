@@ -198,7 +198,7 @@ class _SpacedTicks(ticker.MaxNLocator):
         if len(ticks) < 3 or not isinstance(self.axis, Axis):
             return ticks
         room = (self.axis.get_tick_space() + 1) * (ticks[1] - ticks[0]) / (vmax - vmin)
-        stride = min(int(np.ceil(1.25 / room)), len(ticks) - 1)
+        stride = min(int(np.ceil(1.55 / room)), len(ticks) - 1)
         return ticks[(len(ticks) - 1) % stride // 2 :: stride]
 
 
