@@ -2,7 +2,9 @@
 
 The base of a column's lowest pay layer may lie up to half a layer above or below its place on the
 grid, with equal probability. The layers on either side of it stretch and shrink. With the layers'
-properties integrated out, p(column, shift | d) ∝ p(column | d) · p(d | column, shift) / p(d | column).
+properties integrated out,
+
+    p(column, shift | d) ∝ p(column | d) · p(d | column, shift) / p(d | column).
 """
 
 from collections.abc import Sequence

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from scipy.stats import binom
 
 LIKELIHOOD_COLORS = {"linearized": "#e69f00", "refined": "#5d2a82"}
-_BAND, _GUIDE = "#e3e3e3", {"color": "#777777", "linewidth": 0.7, "linestyle": "--"}
+_BAND = "#e3e3e3"
+_GUIDE: dict[str, Any] = {"color": "#777777", "linewidth": 0.7, "linestyle": "--"}
 
 
 def draw_ranks(axes: Axes, ranks: Mapping[str, Any], *, bins: int = 10) -> None:
@@ -63,8 +64,19 @@ def draw_summary(axes: Any, summaries: Mapping[str, pd.DataFrame], columns: list
         panel.set(ylim=(len(table) - 0.5, -0.5), xlabel=column[0].upper() + column[1:])
         panel.margins(x=0.25)
         if "coverage" in column:
-            panel.axvline(90, zorder=0, **_GUIDE)  # type: ignore[arg-type]
+            panel.axvline(90, zorder=0, **_GUIDE)
             panel.set_xticks([0, 50, 90])
+
+
+def draw_estimates(axes: Axes, scores: pd.DataFrame) -> None:
+    """The posterior mean against the true pay thickness, marking where the fit check warned."""
+    estimates = scores["truth"] + scores["error"]
+    apart = scores["truth"] + np.linspace(-0.25, 0.25, len(scores))  # so that ties stay visible
+    for warned, label, marker in (False, "No warning", "o"), (True, "Fit check warns", "x"):
+        own = scores["warned"] == warned
+        axes.plot(apart[own], estimates[own], marker, markersize=3.5, alpha=0.7, label=label)
+    axes.axline((0, 0), slope=1, zorder=0, **_GUIDE)
+    axes.set_xlabel("True pay thickness (layers)")
 
 
 def legend_below(axes: Axes) -> None:
@@ -74,6 +86,6 @@ def legend_below(axes: Axes) -> None:
 
 
 def _unit_square(axes: Axes, label: str) -> None:
-    axes.plot([0, 1], [0, 1], zorder=0, **_GUIDE)  # type: ignore[arg-type]
+    axes.plot([0, 1], [0, 1], zorder=0, **_GUIDE)
     axes.set(xlim=(-0.03, 1.03), ylim=(-0.03, 1.03), xlabel=label)
     axes.set_xticks([0, 0.5, 1], ["0", "0.5", "1"])

@@ -19,6 +19,7 @@ from lithofluid.studies.thesis_prior import thesis_prior
 # The thesis's noise on its own test well, held fixed: noise that scaled with each truth's signal
 # would itself say something of the truth.
 SEISMIC_NOISE = 0.0125
+_SHARES = (np.arange(200) + 0.5) / 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +84,18 @@ def draw_contacts(
     return cases, depths
 
 
+def reinterpret(cases: Sequence[Case], surveys: Sequence[Any]) -> list[list[Any]]:
+    """Each case's observed values in other ``surveys``. None leaves that data set out."""
+    return [
+        [
+            replace(survey, observed=data.observed)
+            for survey, data in zip(surveys, case.data, strict=True)
+            if survey is not None
+        ]
+        for case in cases
+    ]
+
+
 def invert_cases(
     prior: Prior, stations: Sequence[Sequence[DataSet]], **options: Any
 ) -> Iterator[Posterior]:
@@ -99,22 +112,26 @@ def invert_cases(
 def score(cases: Sequence[Case], posteriors: Iterable[Posterior], seed: Seed = 0) -> pd.DataFrame:
     """One row for each case, with pay thickness in layers.
 
-    ``rank`` is the truth's randomised rank, which is uniform if the posterior is calibrated, and
-    ``width`` is that of the central 90 % interval.
+    ``rank`` is the truth's randomised rank, which is uniform if the posterior is calibrated.
+    ``inside`` is its chance of lying in the central 90 % interval, and ``width`` that interval's.
+    ``tail`` is the probability of all columns that are no more probable than the true one.
     """
     generator, rows = np.random.default_rng(seed), []
     for case, posterior in zip(cases, posteriors, strict=True):
         pay, unit = posterior.pay_thickness, posterior.thickness
         truth, facies = posterior.pay[case.column].sum(), posterior.facies_probability
         happened = np.eye(facies.shape[1])[case.column]
+        own = posterior.probabilities[(posterior.columns == case.column).all(axis=1)].sum()
+        low, tie = pay.probabilities[:truth].sum(), pay.probabilities[truth]
         row = {
             "truth": truth,
             "error": pay.mean / unit - truth,
             "rank": pay.rank(truth * unit, generator),
+            "inside": covered(low + tie * _SHARES),
+            "tail": posterior.probabilities[posterior.probabilities <= own].sum(),
             "width": np.ptp(pay.quantile([0.05, 0.95])) / unit,
             "brier": np.sum((facies - happened) ** 2, axis=1).mean(),
             "warned": any(fit.p_value < SUSPECT for fit in posterior.fit.values()),
-            "warned_csem": "csem" in posterior.fit and posterior.fit["csem"].p_value < SUSPECT,
             "unrefined": posterior.diagnostics.get("unrefined_probability", np.nan),
             "log_evidence": posterior.log_evidence,
             "forecast": facies,
