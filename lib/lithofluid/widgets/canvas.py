@@ -77,6 +77,7 @@ def row_of_panels(
     panels = list(figure.subplots(1, len(titles), width_ratios=widths, gridspec_kw=margins))
     for panel, title in zip(panels, titles, strict=True):
         panel.set_title(title, y=1)  # a given height spares the search for a free one
+        panel.tick_params(labelsize=STYLE["xtick.labelsize"])  # also when saved in another style
     return panels
 
 
