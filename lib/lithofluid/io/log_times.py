@@ -8,7 +8,9 @@ from scipy.interpolate import CubicSpline
 from scipy.signal import fftconvolve
 
 from lithofluid._checks import Array, require_between, require_positive
+from lithofluid.inference.seismic_data import Seismic
 from lithofluid.io.checkshots import Checkshot
+from lithofluid.io.pulses import wavelet_at
 from lithofluid.io.text import warn
 from lithofluid.physics.reflection import zoeppritz
 from lithofluid.physics.wavelets import Wavelet
@@ -24,6 +26,15 @@ class TimeLogs:
 
     edges_ms: Array
     model: Array
+
+    def synthetic(self, seismic: Seismic, *, shift_ms: float = 0.0) -> Array:
+        """What the logs predict, ``shift_ms`` later, at each sample; NaN outside their span."""
+        times, values = seismic.times_ms - shift_ms, np.full(seismic.times_ms.size, np.nan)
+        spanned = (times >= self.edges_ms[0]) & (times <= self.edges_ms[-1])
+        for angle in np.unique(seismic.angles):
+            rows = spanned & (seismic.angles == angle)
+            values[rows] = self.analytic_trace(wavelet_at(seismic, angle), angle)(times[rows]).real
+        return values
 
     def analytic_trace(self, wavelet: Wavelet, angle: float) -> CubicSpline:
         """The synthetic against time: its real part is the trace, its imaginary part the Hilbert
