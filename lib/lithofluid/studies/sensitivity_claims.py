@@ -144,7 +144,7 @@ def both(exact: MisfitMaps, with_error: MisfitMaps, saturation_step: float) -> l
             _dominates(exact, "csem", 0, steps),
         ),
         judge(
-            "The valleys of Sw and h are nearly orthogonal, and the joint minimum is better defined.",
+            "The valleys of Sw and h are nearly orthogonal, and the joint minimum is sharper.",
             "3.4",
             _orthogonal(exact, steps),
             _less_ambiguous(exact, "seismic"),
@@ -159,7 +159,7 @@ def both(exact: MisfitMaps, with_error: MisfitMaps, saturation_step: float) -> l
             ),
         ),
         judge(
-            "With calibration error, the joint minimum is still the best defined and indicates oil.",
+            "With calibration error, the joint minimum is still the sharpest and indicates oil.",
             "3.4",
             _less_ambiguous(with_error, "seismic"),
             _less_ambiguous(with_error, "csem"),
