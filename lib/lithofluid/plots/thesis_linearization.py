@@ -55,7 +55,7 @@ def plot_acceptance(
     truth: UpscaledWell,
     names: Sequence[str],
 ) -> Figure:
-    """The ``trials``, and under each a histogram of its ratios (seeds, trials) for each data set."""
+    """The ``trials``, and under each the histograms of its ratios (seeds, trials) by data set."""
     figure, axes = plt.subplots(1 + len(linear), 1, figsize=(WIDTH, 6.6), sharex=True)
     draw_facies(axes[0], trials, names, thickness=truth.thickness, top=truth.top)
     draw_transitions(axes[0], truth.column, thickness=truth.thickness, top=truth.top)

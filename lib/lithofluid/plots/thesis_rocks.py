@@ -26,7 +26,7 @@ CYAN, RED, MAGENTA = "#00c4dc", "#d62728", "#c5189b"
 
 
 def plot_rock_properties(posterior: Posterior, best: Cascade, truth: UpscaledWell) -> Figure:
-    """The chain, the MAP column, and each property's posterior with the ``best`` and true values."""
+    """The chain, the MAP column, and each property's posterior, ``best`` value and truth."""
     if posterior.chains is None:
         raise ValueError("this figure shows a chain, and the posterior comes from no sampler")
     depth, true = {"thickness": truth.thickness, "top": truth.top}, true_properties(truth)
