@@ -24,7 +24,8 @@ def line(folder, stations):
 def run(path, workers):
     """Read and invert; keep the wall seconds, and the MB of the result, beside the case."""
     case = io.read_case(path)
-    io.invert_case(replace(case, stations=case.stations[:1]))  # loads the compiled code
+    warm_up = replace(case, stations=case.stations[:2])  # so that nothing is compiled later
+    io.invert_case(warm_up, workers=workers, chunk_size=1)
     start = time.perf_counter()
     result = io.invert_case(io.read_case(path), workers=workers, chunk_size=min(25, FEW))
     path.with_name("cost").write_text(f"{time.perf_counter() - start} {result.nbytes / 1e6}")
@@ -39,6 +40,9 @@ def measure(path, workers):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         main(["example", name])
+        case = Path(name) / "case.toml"
+        # The cheaper likelihood makes the runner's own costs show the more.
+        case.write_text(case.read_text().replace('= "refined"', '= "linearized"'))
         few, many = (line(Path(name), count) for count in (FEW, MANY))
         short, long, shared = measure(few, 1), measure(many, 1), measure(many, 2)
     against = f"{MANY:,} stations against {FEW}"

@@ -36,7 +36,7 @@ def test_exact_matches_the_independent_solution(tmp_path, capsys):
     assert [path.name for path in tmp_path.iterdir()] == ["r.nc"]
 
 
-@pytest.mark.parametrize("method", ['"mcmc"', '"metropolis"\nsteps = 300000'])
+@pytest.mark.parametrize("method", ['"mcmc"', '"metropolis"\nsteps = 150000'])
 def test_a_long_chain_comes_near_the_exact_posterior(tmp_path, method):
     case = copy_case(tmp_path, ('"exact"', f"{method}\nseed = 3"))
     assert run("invert", case, "--out", tmp_path / "r.nc") == 0

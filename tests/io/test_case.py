@@ -77,6 +77,7 @@ def test_wells_give_the_library_s_prior_in_any_order_of_names(tmp_path):
     )
     options = {
         "labels": Cutoffs(shale_volume=0.35),
+        "upscaling": "none",
         "anisotropy": {"shale": 2, "brine": 1.5, "oil": 10},
     }
     prior = lf.Prior.from_wells(case.wells, layers=8, thickness=8.75, alpha=0.8, **options)

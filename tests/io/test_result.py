@@ -86,7 +86,7 @@ def test_segy_holds_a_trace_for_each_station(tmp_path, capsys):
     result = io.invert_case(replace(case, coordinates={"horizon_ms": np.array([1000, 1008, 1004])}))
     io.write_result(tmp_path / "r.nc", result)
     assert run("export", tmp_path / "r.nc", "--out", tmp_path / "r.sgy", "--quantity", "oil") == 0
-    trace = io.read_segy(tmp_path / "r.sgy")[1, 0]
+    trace = io.read_segy(tmp_path / "r.sgy", stations_by="cdp")[1, 0]
     np.testing.assert_allclose(trace.loc[1008:1024], result["facies_probability"][1, :, 2], 1e-6)
     assert not trace.loc[:1004].any()
     assert run("export", tmp_path / "r.nc", "--out", tmp_path / "r.las") == 2

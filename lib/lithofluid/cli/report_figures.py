@@ -40,7 +40,7 @@ def profiles(posterior: Posterior, top: float) -> Figure:
 
 def seismic_fit(data: Seismic, response: Array) -> Figure:
     angles = _spread(np.unique(data.angles), _MOST_ANGLES)
-    figure, (panels,) = _figure(1, len(angles), 2.8, sharey=True)
+    figure, (panels,) = _figure(1, len(angles), 2.8, sharex=True, sharey=True)
     for panel, angle in zip(panels, angles, strict=True):
         own = data.angles == angle
         times, std = data.times_ms[own], _std(data)[own]
@@ -98,7 +98,7 @@ def sections(result: xr.Dataset) -> Figure:
         panel, high = next(panels), None if "porosity" in label else 1
         options = {"aspect": "auto", "interpolation": "nearest", "vmin": 0, "vmax": high}
         image = panel.imshow(values.T, extent=extent, **options)
-        figure.colorbar(image, label=label, aspect=8, pad=0.02)
+        figure.colorbar(image, panel.inset_axes((1.02, 0, 0.02, 1)), label=label)
         panel.set_ylabel(LABELS["depth"])
     color = DATA_COLORS["joint"]
     for name, label in amounts.items():

@@ -19,6 +19,8 @@ from dataclasses import replace
 from multiprocessing.connection import Connection
 from typing import Any
 
+from tqdm import tqdm
+
 from lithofluid.io.result_record import Record
 from lithofluid.io.survey_chunks import Chunk, flagged, invert_chunk
 
@@ -59,6 +61,7 @@ def _watch(owner: Connection) -> None:
             owner.recv()
         os._exit(0)
 
+    tqdm.set_lock(threading.RLock())  # its own is a semaphore, which a sudden end would leak
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=end, daemon=True).start()
 
