@@ -4,23 +4,28 @@ The names here make a whole inversion. The rest are in ``physics``, ``priors``, 
 ``methods``, ``io``, ``plots`` and ``widgets``.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from lithofluid._version import __version__
-from lithofluid.inference import (
-    ConvergenceWarning,
-    Csem,
-    DataSet,
-    FitWarning,
-    Padding,
-    Posterior,
-    Seismic,
-    invert,
-    invert_many,
-    local_inversion,
-    log_likelihood,
-    simulate,
-)
-from lithofluid.physics import Layer, MarineSurvey, Ricker, SampledWavelet
-from lithofluid.priors import Facies, Gaussian, MarkovChain, Prior, Well
+
+if TYPE_CHECKING:
+    from lithofluid.inference import (
+        ConvergenceWarning,
+        Csem,
+        DataSet,
+        FitWarning,
+        Padding,
+        Posterior,
+        Seismic,
+        invert,
+        invert_many,
+        local_inversion,
+        log_likelihood,
+        simulate,
+    )
+    from lithofluid.physics import Layer, MarineSurvey, Ricker, SampledWavelet
+    from lithofluid.priors import Facies, Gaussian, MarkovChain, Prior, Well
 
 __all__ = [
     "ConvergenceWarning",
@@ -46,3 +51,21 @@ __all__ = [
     "log_likelihood",
     "simulate",
 ]
+
+_SUBPACKAGES = "physics", "priors", "inference", "methods", "io", "studies", "plots", "widgets"
+
+
+def __getattr__(name: str) -> Any:
+    # Imports wait until they are used, so that `lithofluid --help` answers at once.
+    if name in _SUBPACKAGES:
+        return import_module(f"{__name__}.{name}")
+    if name in __all__:
+        for subpackage in map(__getattr__, _SUBPACKAGES[:3]):
+            if name in subpackage.__all__:
+                globals()[name] = getattr(subpackage, name)
+                return globals()[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted([*__all__, *_SUBPACKAGES])

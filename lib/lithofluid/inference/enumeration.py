@@ -12,7 +12,8 @@ from lithofluid.priors import Prior
 
 MOST_COLUMNS = 20_000_000
 _NEGLIGIBLE = 1e-9  # the most probability that a posterior's list of columns leaves out
-_UNREFINED, _MOST_REFINED = 1e-3, 8192
+# Refinement ends when the columns left, and those of the latest round, hold so little probability.
+_UNREFINED, _LATEST, _MOST_REFINED = 1e-3, 0.05, 8192
 
 
 def require_enumerable(prior: Prior) -> None:
@@ -47,12 +48,12 @@ def enumerate_posteriors(likelihood: Likelihood, progress: bool) -> Iterator[Pos
     columns, log_prior = admissible_columns(prior)
     with tqdm(total=len(columns), unit="column", unit_scale=True, disable=not progress) as bar:
         linearized = likelihood.linearized(columns, bar.update)
-    pay = prior.pay[columns].sum(axis=1)
+    traits = _traits(columns, prior) if likelihood.is_refined else columns
     for station in range(linearized.shape[1]):
         log_joint = linearized[:, station] + log_prior
         diagnostics: dict[str, object] = {"method": "exact", "columns": len(columns)}
         if likelihood.is_refined:
-            log_joint, done = _refine(likelihood, station, columns, log_prior, log_joint, pay)
+            log_joint, done = _refine(likelihood, station, columns, log_prior, log_joint, traits)
         peak = log_joint.max()
         weights = np.exp(log_joint - peak)
         total = weights.sum()
@@ -71,36 +72,63 @@ def enumerate_posteriors(likelihood: Likelihood, progress: bool) -> Iterator[Pos
         )
 
 
+def _traits(columns: Array, prior: Prior) -> Array:
+    """Each column's facies pair at every interface, and its amount of pay, as numbers all apart."""
+    count, wide = len(prior.names), columns.T.astype(np.int32)
+    pairs = (np.arange(prior.layers - 1, dtype=np.int32)[:, None] * count + wide[:-1]) * count
+    amounts = (prior.layers - 1) * count**2 + prior.pay[wide].sum(axis=0, dtype=np.int32)
+    return np.vstack([pairs + wide[1:], amounts])
+
+
 def _refine(
     likelihood: Likelihood,
     station: int,
     columns: Array,
     log_prior: Array,
     screen: Array,
-    pay: Array,
+    traits: Array,
 ) -> tuple[Array, Array]:
     """Refine the most probable columns, in doubling rounds, until the rest hardly matter.
 
-    The linearization errs most by the amount of pay. So a few columns of every amount are refined
-    first, and the columns left are corrected as the latest of their own amount were.
+    The linearized ``screen`` errs most by the amount of pay, and by the facies at a strong
+    reflector. So the best column with each such trait is refined first, and a regression on the
+    traits corrects the screen for the columns that are left.
     """
-    groups = [np.flatnonzero(pay == amount) for amount in np.unique(pay)]
-    chosen = np.concatenate([group[_largest(screen[group], 4)] for group in groups])
-    log_joint, done = screen.copy(), np.zeros(len(columns), bool)
-    corrections = np.zeros(pay.max() + 1)
+    best = np.full(traits.max() + 1, -np.inf)
+    for row in traits:
+        np.maximum.at(best, row, screen)
+    chosen = np.unique(np.concatenate([np.flatnonzero(screen == best[row]) for row in traits]))
+    chosen = np.union1d(chosen[:_MOST_REFINED], _largest(screen, 32))
+    refined, done = np.zeros(len(columns)), np.zeros(len(columns), bool)
+    log_joint = screen
     while True:
-        log_joint[chosen] = likelihood.refined(columns[chosen], station) + log_prior[chosen]
+        refined[chosen] = likelihood.refined(columns[chosen], station) + log_prior[chosen]
         done[chosen] = True
-        for amount in np.unique(pay[chosen]):
-            own = chosen[pay[chosen] == amount]
-            total = np.logaddexp.reduce
-            corrections[amount] = total(log_joint[own]) - total(screen[own])
-        log_joint = np.where(done, log_joint, screen + corrections[pay])
-        weights, count = np.exp(log_joint - log_joint.max()), done.sum()
-        left = np.where(done, 0, weights)
-        if left.sum() <= _UNREFINED * weights.sum() or count >= _MOST_REFINED:
+        surprises = refined[chosen] - log_joint[chosen]
+        # Where the correction has just been far too low, the columns left may matter after all.
+        doubt = np.clip(surprises.max() - np.median(surprises) - 4, 0, 700)
+        known = np.flatnonzero(done)
+        errors, peak = refined[known] - screen[known], refined[known].max()
+        design = np.zeros((len(known), len(best)))
+        np.put_along_axis(design, traits[:, known].T, 1, axis=1)
+        weighted = design.T / (1 + (peak - refined[known]) / 10) ** 2
+        offset = errors[refined[known].argmax()]
+        terms = np.linalg.solve(
+            weighted @ design + 0.01 * np.eye(len(best)), weighted @ (errors - offset)
+        )
+        log_joint = screen + offset
+        for row in traits:
+            log_joint += terms.take(row)
+        # The latest round is most like the columns left: match the probability that it holds.
+        log_joint += np.logaddexp.reduce(refined[chosen]) - np.logaddexp.reduce(log_joint[chosen])
+        log_joint[known] = refined[known]
+        weights = np.exp(log_joint - log_joint.max())
+        left, total = weights[~done].sum() * np.exp(doubt), weights.sum()
+        settled = left <= _UNREFINED * total and weights[chosen].sum() <= _LATEST * total
+        count = min(len(known), _MOST_REFINED - len(known), len(columns) - len(known))
+        if settled or count <= 0:
             return log_joint, done
-        chosen = _largest(left, min(count, _MOST_REFINED - count, np.count_nonzero(left)))
+        chosen = _largest(np.where(done, -np.inf, log_joint), count)
 
 
 def _largest(values: Array, count: int) -> Array:

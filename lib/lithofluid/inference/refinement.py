@@ -41,7 +41,7 @@ def optimize(
     observed: Array,
     *,
     tolerance: float = 0.05,
-    steps: int = 12,
+    steps: int = 25,
     record: bool = False,
 ) -> Linearization:
     """Minimise misfit + |z|² for each column, until a step promises less than ``tolerance``.
