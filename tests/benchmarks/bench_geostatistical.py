@@ -3,6 +3,7 @@
 import contextlib
 import io
 import tracemalloc
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -22,20 +23,29 @@ def one_realization(prior):
 
 
 def peer_realization():
-    """The same grid, wells, variogram and search ellipse, and at most 16 neighbours."""
+    """The same grid, wells, variogram and search ellipse, and at most 16 neighbours.
+
+    The peer counts well samples and simulated cells apart, and needs some of each: 2 and 14.
+    """
     from geostatspy import GSLIB, geostats
 
     cells, values = PRIOR.hard_data()
-    wells = pd.DataFrame({"x": cells // 200 + 0.5, "y": cells % 200 + 0.5, "value": values})
+    # Off the centres of the cells, as the peer fails on a singular system where the two coincide.
+    wells = pd.DataFrame({"x": cells // 200 + 0.3, "y": cells % 200 + 0.5, "value": values})
     variogram = GSLIB.make_variogram(nug=0, nst=1, it1=1, cc1=1, azi1=90, hmaj1=20, hmin1=5)
     columns = {"xcol": "x", "ycol": "y", "vcol": "value", "wcol": -1, "scol": -1}
     transform = {"tmin": 0, "tmax": 1e9, "itrans": 1, "ismooth": 0, "dftrans": 0}
     transform |= {"tcol": 0, "twtcol": 0, "zmin": values.min(), "zmax": values.max()}
     transform |= {"ltail": 1, "ltpar": values.min(), "utail": 1, "utpar": values.max()}
     grid = {"nx": 200, "xmn": 0.5, "xsiz": 1, "ny": 200, "ymn": 0.5, "ysiz": 1}
-    search = {"ndmin": 0, "ndmax": 0, "nodmax": 16, "mults": 0, "nmult": 1, "noct": -1}
+    search = {"ndmin": 0, "ndmax": 2, "nodmax": 14, "mults": 0, "nmult": 1, "noct": -1}
     kriging = {"ktype": 0, "colocorr": 0, "sec_map": 0, "vario": variogram}
-    with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
+    with (
+        contextlib.redirect_stdout(io.StringIO()),
+        contextlib.redirect_stderr(io.StringIO()),
+        # It writes into a column's values, which pandas 3 makes read-only.
+        mock.patch.object(pd.Series, "values", property(lambda column: column._values.copy())),
+    ):
         field = geostats.sgsim(
             wells, nsim=1, seed=1, **columns, **transform, **grid, **search, **kriging
         )

@@ -128,6 +128,17 @@ def test_a_frontier_cube_inverts_with_no_well_and_no_known_wavelet():
     assert result.similarity[-1].min() > 0.8
 
 
+def test_a_cube_takes_fixed_and_then_updated_anisotropy():
+    cube = frontier_cube((10, 12, 60), seed=1)
+    tilted = anisotropy_from_seismic(cube.seismic, Variogram((8, 3)), step=15)
+    regions = [Region("all", VARIOGRAM, cube.impedance)]
+    prior = SpatialPrior((10, 12, 60), regions, anisotropy=tilted)
+    templates = elliptical_templates(major=[12], minor=[6], dips=[-20, 0, 20], azimuths=[0, 90])
+    result = run(cube.seismic, prior, templates=templates, window=20, iterations=3)
+    assert np.unique(result.azimuth).tolist() == [0, 90]
+    assert result.similarity[-1].mean() > result.similarity[0].mean() + 0.3
+
+
 def test_dead_traces_and_gaps_are_filled_from_their_neighbours():
     zeros, gaps = SECTION.seismic.copy(), SECTION.seismic.copy()
     zeros[20:23], gaps[20:23] = 0, np.nan
@@ -194,6 +205,9 @@ TIMED = xr.DataArray(SECTION.seismic, {"trace": range(48), "time_ms": 4.0 * np.a
         ({"seismic": TIMED.T}, "last axis"),
         ({"interval_ms": None}, "interval_ms is needed"),
         ({"attributes": [Attribute("rms", weight=0.6)] * 2}, "weights.*1.2"),
+        ({"attributes": ["rms"]}, "list of Attribute, got the item 'rms'"),
+        ({"templates": True}, "list of Variogram, got a bool"),
+        ({"wavelet": [0, 1, 0]}, "SampledWavelet, got a list"),
         ({"realizations": 1}, "at least 2"),
         ({"prior": SpatialPrior((48, 48), [Region("r", VARIOGRAM, [-999.25, 9e3])])}, "-999.25"),
     ],

@@ -9,7 +9,8 @@ import numpy as np
 from lithofluid._checks import Array
 from lithofluid.methods.geostatistical.variogram import Variogram
 
-_MOST_OFFSETS = 50_000  # a larger ellipsoid is searched this far only
+# A larger ellipsoid is searched only so far, and less far if there are many, to bound the memory.
+_MOST_OFFSETS, _FEWEST_OFFSETS, _ALL_OFFSETS = 50_000, 2_000, 1_000_000
 
 
 class Search(NamedTuple):
@@ -25,24 +26,25 @@ def as_cube(shape: tuple[int, ...]) -> tuple[int, ...]:
     return shape if len(shape) == 3 else (shape[0], 1, shape[1])
 
 
-@lru_cache(maxsize=512)
-def ellipsoid(variogram: Variogram, cube: tuple[int, ...]) -> Array:
+@lru_cache(maxsize=256)
+def ellipsoid(variogram: Variogram, cube: tuple[int, ...], most: int = _MOST_OFFSETS) -> Array:
     """Lags (count, 3) within the variogram's range that fit in the grid, from zero outwards."""
     transform = variogram.transform
     extent = np.linalg.norm(np.linalg.inv(transform), axis=1)
     reach = np.minimum(extent + 1e-9, np.array(cube) - 1).astype(int)
-    while np.prod(2.0 * reach + 1) > 40 * _MOST_OFFSETS:
+    while np.prod(2.0 * reach + 1) > 40 * most:
         reach = np.ceil(0.8 * reach - 0.5).astype(int)
     lags = np.indices(tuple(2 * reach + 1)).reshape(3, -1).T - reach
     distance = np.linalg.norm(lags @ transform.T, axis=1).round(9)
-    order = np.argsort(distance, kind="stable")[: min(np.sum(distance <= 1), _MOST_OFFSETS)]
+    order = np.argsort(distance, kind="stable")[: min(np.sum(distance <= 1), most)]
     return lags[order].astype(np.int32)
 
 
 def plan_search(variograms: Sequence[Variogram], shape: tuple[int, ...]) -> Search:
     """The offsets of all the variograms, end to end, as steps in the flattened grid."""
     cube = as_cube(shape)
-    lags = [ellipsoid(variogram, cube) for variogram in variograms]
+    most = min(max(_ALL_OFFSETS // len(variograms), _FEWEST_OFFSETS), _MOST_OFFSETS)
+    lags = [ellipsoid(variogram, cube, most) for variogram in variograms]
     padding = np.max([np.abs(each).max(axis=0) for each in lags], axis=0)
     lags = [each[1:] for each in lags]
     points = [each @ v.transform.T for each, v in zip(lags, variograms, strict=True)]

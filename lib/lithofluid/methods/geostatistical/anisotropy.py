@@ -8,20 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft, ndimage
 
-from lithofluid._checks import Array, as_floats, require, require_positive, store
+from lithofluid._checks import Array, as_floats, require_positive, store
+from lithofluid.methods.geostatistical._inputs import as_indices, as_tuple
 from lithofluid.methods.geostatistical._search import as_cube, ellipsoid
 from lithofluid.methods.geostatistical.seismic import live_samples
 from lithofluid.methods.geostatistical.variogram import Variogram
-
-
-def as_indices(name: str, value: ArrayLike, count: int) -> Array:
-    """A read-only copy of ``value`` as indices into ``count`` things."""
-    numbers = as_floats(name, value)
-    valid = (numbers >= 0) & (numbers < count) & (numbers % 1 == 0)
-    require(name, numbers, valid, f"a whole number from 0 to {count - 1}")
-    indices = numbers.astype(np.int32)
-    indices.flags.writeable = False
-    return indices
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +23,10 @@ class LocalAnisotropy:
     choice: Array
 
     def __post_init__(self) -> None:
-        choice = as_indices("choice", self.choice, len(self.variograms))
-        store(self, variograms=tuple(self.variograms), choice=choice)
+        variograms = as_tuple("variograms", self.variograms, Variogram)
+        store(
+            self, variograms=variograms, choice=as_indices("choice", self.choice, len(variograms))
+        )
 
     def volume(self, name: str) -> Array:
         """``"azimuth"``, ``"dip"``, ``"roll"`` or ``"ranges"`` at each cell."""
@@ -107,7 +100,7 @@ def match_templates(values: ArrayLike, templates: Sequence[Variogram]) -> LocalA
     values = as_floats("values", values)
     if values.ndim not in (2, 3):
         raise ValueError(f"values must be a section or a cube, got shape {values.shape}")
-    if len(templates) == 0:
+    if not (templates := as_tuple("templates", templates, Variogram)):
         raise ValueError("templates must hold at least one Variogram, got none")
     cube = as_cube(values.shape)
     halves = [replace(each, ranges=tuple(r / 2 for r in each.ranges)) for each in templates]

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from lithofluid._checks import Array, Seed, require_between, require_count, require_positive
 from lithofluid.methods.geostatistical._ensemble import Ensemble, Trial, as_dataset
+from lithofluid.methods.geostatistical._inputs import as_tuple
 from lithofluid.methods.geostatistical._parallel import draw_seeds, in_order
 from lithofluid.methods.geostatistical.anisotropy import match_templates
 from lithofluid.methods.geostatistical.comparison import as_thresholds
@@ -99,6 +100,8 @@ def invert(
     ``thresholds`` of impedance divide facies. ``keep`` returns the last iteration's realizations.
     ``executor`` and ``at_once`` are as in `simulate`.
     """
+    attributes = as_tuple("attributes", attributes, Attribute)
+    templates = as_tuple("templates", templates, Variogram)
     require_count("iterations", iterations)
     require_count("realizations", realizations, 2)
     require_between("target_similarity", target_similarity, 0, 1)
@@ -126,7 +129,7 @@ def invert(
             )
         scale = 1.0
     observed = tuple(attribute(amplitudes) * live for attribute in attributes)
-    data = _Data(amplitudes, live, scale * sampled, tuple(attributes), observed)
+    data = _Data(amplitudes, live, scale * sampled, attributes, observed)
 
     history, mean_history = [], []
     for iteration in range(1, iterations + 1):
@@ -143,7 +146,7 @@ def invert(
             simulator.standardise(ensemble.best_traces.ravel()),
             ensemble.best_similarity().clip(0) * live,
         )
-        if len(templates):
+        if templates:
             anisotropy = match_templates(ensemble.mean, templates)
             simulator.steer(anisotropy)
 

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lithofluid._checks import Array, as_floats, require, require_count, store
-from lithofluid.methods.geostatistical.anisotropy import LocalAnisotropy, as_indices
+from lithofluid.methods.geostatistical._inputs import as_indices, as_tuple
+from lithofluid.methods.geostatistical.anisotropy import LocalAnisotropy
 from lithofluid.methods.geostatistical.variogram import Variogram
 
 
@@ -112,7 +113,8 @@ class SpatialPrior:
             require_count("each size in shape", size)
         require_count("neighbours", self.neighbours)
         shape = tuple(map(int, self.shape))
-        store(self, shape=shape, regions=tuple(self.regions), wells=tuple(self.wells))
+        store(self, shape=shape, regions=as_tuple("regions", self.regions, Region))
+        store(self, wells=as_tuple("wells", self.wells, GridWell))
         if not self.regions:
             raise ValueError("regions must hold at least one Region, got none")
         if self.region_map is not None:

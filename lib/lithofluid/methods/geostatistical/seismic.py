@@ -39,6 +39,10 @@ def live_samples(seismic: ArrayLike) -> tuple[Array, Array]:
 def sample_wavelet(wavelet: Wavelet, interval_ms: float, samples: int) -> Array:
     """The wavelet at whole samples, with time zero in the middle and no negligible tails."""
     require_positive("interval_ms", interval_ms)
+    if not callable(wavelet):
+        raise ValueError(
+            f"wavelet must be a Ricker or SampledWavelet, got a {type(wavelet).__name__}"
+        )
     lags = np.arange(1 - samples, samples)
     amplitudes = np.asarray(wavelet(lags * float(interval_ms)), dtype=float)
     peak = np.abs(amplitudes).max()
