@@ -11,6 +11,7 @@ dependencies:
   - ipywidgets>=8.1
   - jupyterlab>=4.2
   - lasio>=0.31
+  - llvmlite>=0.44
   - matplotlib>=3.9
   - numba>=0.61
   - numpy>=2.0
