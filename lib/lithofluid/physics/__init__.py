@@ -17,6 +17,7 @@ from lithofluid.physics.reflection import (
 )
 from lithofluid.physics.rock import RockModel, RockPhysics
 from lithofluid.physics.simandoux import simandoux
+from lithofluid.physics.statistical_wavelet import statistical_wavelet
 from lithofluid.physics.wavelets import Ricker, SampledWavelet
 
 __all__ = [
@@ -34,6 +35,7 @@ __all__ = [
     "marine_field",
     "simandoux",
     "soft_sand",
+    "statistical_wavelet",
     "stiff_sand",
     "voigt_reuss_hill",
     "zoeppritz",
