@@ -90,7 +90,7 @@ def algorithm_figure() -> Figure:
     axes.add_patch(FancyBboxPatch((2.36, 1.2), 5.14, 3.7, "round,pad=0.08", fc="0.92", lw=0))
     axes.text(2.45, 4.72, "Metropolis loop", style="italic", va="center")
     for x, y, text, color in _BOXES.values():
-        box = (x - _HALF[0], y - _HALF[1]), *(2 * _HALF)
+        box = (x - _HALF[0], y - _HALF[1]), 2 * _HALF[0], 2 * _HALF[1]
         axes.add_patch(FancyBboxPatch(*box, "round,pad=0,rounding_size=0.08", fc=color, lw=0.7))
         axes.text(x, y, text, ha="center", va="center", fontsize=8)
     for path in _PATHS:

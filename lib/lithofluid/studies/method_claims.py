@@ -133,7 +133,7 @@ def integral(prior: Prior, column: Array, surveys: Sequence[Csem], *, draws: int
 def sampler(prior: Prior, stations: Stations, weightless: Stations, *, steps: int) -> list[Claim]:
     """Section 4.2.1. ``weightless`` holds data that say nothing, one set for each chain."""
     options: dict[str, Any] = {"likelihood": "linearized", "properties": False, "threads": 1}
-    chain = options | {"method": "metropolis", "steps": steps, "seed": 2}
+    chain: dict[str, Any] = options | {"method": "metropolis", "steps": steps, "seed": 2}
     sampled = list(invert_many(prior, stations, **chain))
     exact = list(invert_many(prior, stations, method="exact", **options))
     pairs = list(zip(sampled, exact, strict=True))
