@@ -34,7 +34,7 @@ _CURVES = "vp", "resistivity", "porosity", "water_saturation"
 
 
 def plot_blind_well(
-    truth: UpscaledWell, posteriors: Mapping[str, Posterior], scores: pd.DataFrame, credit: str
+    truth: UpscaledWell, posteriors: Mapping[str, Posterior], scores: pd.DataFrame, footnote: str
 ) -> Figure:
     """One seed's "seismic", "csem" and "joint" ``posteriors``, and the ``scores`` of all seeds."""
     figure = plt.figure(figsize=(WIDTH, 6.8))
@@ -86,7 +86,7 @@ def plot_blind_well(
     left.set_title("(b) First seed", loc="left")
     left.legend(loc="upper left", handlelength=1.4)
     _draw_seeds(right, scores, thickness)
-    lower.supxlabel(credit, fontsize=6.5, color="0.3")
+    lower.supxlabel(footnote, fontsize=6.5, color="0.3")
     return figure
 
 

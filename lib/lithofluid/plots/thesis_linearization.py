@@ -84,7 +84,9 @@ def plot_acceptance(
     for place in places[1:]:
         axes[0].axvline(place - 0.5, color="white", linewidth=1.5)
     axes[-1].set(xticks=places, xticklabels=places + 1, xlim=(-0.5, len(trials) - 0.5))
-    axes[-1].set_xlabel("Oil layers in the trial (a bar across its panel is every seed)")
+    axes[-1].set_xlabel(
+        "Oil layers in the trial (bar length: share of seeds, from 0 to 1 in each box)"
+    )
     handles = [Patch(facecolor=color) for color in [*facies_colors(names), *COLORS.values()]]
     figure.legend(handles, [*names, *COLORS], loc="outside lower center", ncols=5)
     return figure
