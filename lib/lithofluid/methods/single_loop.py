@@ -16,7 +16,7 @@ from lithofluid.inference import DataSet, Distribution, Mixture, Posterior
 from lithofluid.inference.likelihood import one_blas_thread
 from lithofluid.inference.properties import GEOPHYSICAL, PETROPHYSICAL
 from lithofluid.inference.samplers import ConvergenceWarning, convergence
-from lithofluid.methods.single_loop_kernel import Guide, Rocks, Survey, walk
+from lithofluid.methods.single_loop_kernel import DEVIATE_MOVES, Guide, Rocks, Survey, walk
 from lithofluid.methods.two_step_inputs import (
     Gathers,
     checked_correlation,
@@ -29,7 +29,7 @@ from lithofluid.priors import Prior
 R_HAT = 1.1
 _KEPT = 1000  # draws of a chain, burn-in included
 _GRID = 41, 41, 21  # porosities, water saturations and shale volumes
-_GUIDE_DRAWS = 400
+_GUIDE_DRAWS = 1000
 
 
 def single_loop(
@@ -37,7 +37,7 @@ def single_loop(
     data_sets: Sequence[DataSet],
     *,
     seed: Seed = None,
-    steps: int = 12_000,
+    steps: int = 6000,
     chains: int = 4,
     correlation: ArrayLike | None = None,
     executor: Executor | None = None,
@@ -88,7 +88,7 @@ def single_loop(
         "monte_carlo_error": error,
         "converged": r_hat <= R_HAT,
         "facies_acceptance": float(changed / max(proposed, 1)),
-        "property_acceptance": float(moved / (chains * (steps - steps // 2))),
+        "property_acceptance": float(moved / (DEVIATE_MOVES * chains * (steps - steps // 2))),
         "misfit": float(np.mean(misfits)),
     }
     rest = _summaries(prior, kept, values) | {"diagnostics": diagnostics, "chains": columns}
@@ -217,8 +217,10 @@ def _guide(
     powers, directions = np.linalg.eigh(signal.T @ signal / _GUIDE_DRAWS)
     combine = directions[:, -max(1, np.sum(powers > 0.05)) :].T @ whitener
     matrix = np.tensordot(combine, gathers.matrix, 1)
-    return Guide(
-        combine @ (gathers.observed - missed.mean(axis=0)),
-        np.ascontiguousarray(np.einsum("ikp,fp->kfi", matrix, centres - background)),
-        np.ascontiguousarray(np.einsum("ikp,fnp->kfni", matrix, slopes)),
-    )
+    observed = combine @ (gathers.observed - missed.mean(axis=0))
+    offsets = np.einsum("ikp,fp->kfi", matrix, centres - background)
+    loadings = np.einsum("ikp,fnp->kfni", matrix, slopes)
+    within = np.tensordot(models - centres[columns], matrix, ((1, 2), (1, 2)))
+    scout = np.linalg.inv(np.linalg.cholesky(np.eye(len(matrix)) + within.T @ within / len(within)))
+    arrays = observed, offsets, loadings, scout @ observed, offsets @ scout.T
+    return Guide(*(np.ascontiguousarray(array) for array in arrays))

@@ -3,8 +3,9 @@
 A layer's six *deviates* are its petrophysics and its rock model's error, in standard deviations.
 The chain holds a draw of them from the prior, and a linear-Gaussian *guide* pulls that draw towards
 the data, which under the guide makes it an exact posterior draw. So a new column arrives with rock
-properties that already fit. Accepting by the guide's evidence, and then by the ratio of the exact
-likelihood to the guide's, leaves the exact posterior unchanged however poor the guide is.
+properties that already fit. Columns come from a *scout*, a short walk on the guide with one
+covariance for all columns. Accepting by the ratio of the guide's evidence to the scout's, and then
+of the exact likelihood to the guide's, keeps the exact posterior however poor those two are.
 """
 
 import math
@@ -13,10 +14,11 @@ from typing import NamedTuple
 import numpy as np
 
 from lithofluid._checks import Array
-from lithofluid._compile import compiled
+from lithofluid._compile import compiled, inlined
 from lithofluid.physics.reflection import convolve
 
-FACIES_MOVES = 3  # in each step, beside one move of the deviates
+FACIES_MOVES, DEVIATE_MOVES = 2, 3  # in each step
+SCOUT_STEPS = 5, 120  # the fewest and most small changes in one facies move
 
 
 class Rocks(NamedTuple):
@@ -49,6 +51,8 @@ class Guide(NamedTuple):
     observed: Array
     offsets: Array  # (layers, facies, combinations)
     slopes: Array  # (layers, facies, 6, combinations)
+    scout_observed: Array  # as the first two, whitened by the data's mean covariance
+    scout_offsets: Array
 
 
 @compiled
@@ -69,14 +73,14 @@ def look_up(table: Array, bounds: Array, fractions: Array, out: Array) -> None:
         out[n] = total
 
 
-@compiled
+@inlined
 def _propose(reach: Array, column: Array, new: Array, generator: np.random.Generator) -> bool:
     """A column by a move that leaves the Markov prior unchanged. Returns whether it differs."""
     layers, edge = len(column), reach.shape[1] - 1
     for k in range(layers):
         new[k] = column[k]
     first = int(generator.random() * layers)
-    last, relabel = first + 1, generator.random() < 0.15
+    last, relabel = first + 1, generator.random() < 0.25
     if relabel:
         while first > 0 and column[first - 1] == column[first]:
             first -= 1
@@ -109,6 +113,34 @@ def _propose(reach: Array, column: Array, new: Array, generator: np.random.Gener
                     break
         above, differs = new[k], differs or new[k] != column[k]
     return differs
+
+
+@compiled
+def _scout(
+    reach: Array, guide: Guide, column: Array, power: float, generator: np.random.Generator
+) -> tuple[Array, float]:
+    """The column at the end of a short walk, and the rise in the scout's log evidence."""
+    offsets, here, new = guide.scout_offsets, column.copy(), column.copy()
+    residual, size = guide.scout_observed.copy(), len(guide.scout_observed)
+    for k in range(len(here)):
+        for i in range(size):
+            residual[i] -= offsets[k, here[k], i]
+    trial, rise, (fewest, most) = residual.copy(), 0.0, SCOUT_STEPS
+    for _ in range(int(fewest * (most / fewest) ** generator.random())):
+        if not _propose(reach, here, new, generator):
+            continue
+        for i in range(size):
+            trial[i] = residual[i]
+        for k in range(len(here)):
+            if new[k] != here[k]:
+                for i in range(size):
+                    trial[i] += offsets[k, here[k], i] - offsets[k, new[k], i]
+        change = 0.0
+        for i in range(size):
+            change += 0.5 * (residual[i] ** 2 - trial[i] ** 2)
+        if math.log(generator.random()) < power * change:
+            here, new, residual, trial, rise = new, here, trial, residual, rise + change
+    return here, rise
 
 
 @compiled
@@ -219,34 +251,37 @@ def walk(
     """
     layers, burn_in = len(column), steps // 2
     size = 6 * layers + len(guide.observed)
-    draw, white, other = np.zeros(size), np.empty(size), column.copy()
+    draw, white = np.zeros(size), np.empty(size)
     values, trial = np.empty((layers, 6)), np.empty((layers, 6))
     conditioned = _condition(rocks, guide, column)
     ratio, stride, proposed, changed, moved = -np.inf, 1.0, 0, 0, 0
     for step in range(steps):
         counted = step >= burn_in
         power = 0.02 ** max(0.0, 1 - 2 * step / burn_in)
-        for i in range(size):
-            white[i] = generator.standard_normal()
-        new = np.empty(size)
-        smooth = np.dot(rocks.root, white[: 6 * layers].reshape(layers, 6)).ravel()
-        kept = math.sqrt(1 - stride**2)
-        for i in range(size):  # a Crank–Nicolson step, which leaves the prior unchanged
-            new[i] = kept * draw[i] + stride * (smooth[i] if i < 6 * layers else white[i])
-        new_ratio = _realize(rocks, survey, column, conditioned, new, trial)
-        accepted = math.log(generator.random()) < power * (new_ratio - ratio)
-        if accepted or step == 0:
-            draw, ratio, values, trial, moved = new, new_ratio, trial, values, moved + counted
-        if not counted:
-            stride = min(1.0, stride * math.exp((accepted - 0.3) / math.sqrt(step + 25)))
+        for _ in range(DEVIATE_MOVES):
+            for i in range(size):
+                white[i] = generator.standard_normal()
+            new = np.empty(size)
+            smooth = np.dot(rocks.root, white[: 6 * layers].reshape(layers, 6)).ravel()
+            kept = math.sqrt(1 - stride**2)
+            for i in range(size):  # a Crank–Nicolson step, which leaves the prior unchanged
+                new[i] = kept * draw[i] + stride * (smooth[i] if i < 6 * layers else white[i])
+            new_ratio = _realize(rocks, survey, column, conditioned, new, trial)
+            accepted = math.log(generator.random()) < power * (new_ratio - ratio)
+            if accepted or step == 0:
+                draw, ratio, moved = new, new_ratio, moved + counted
+                values, trial = trial, values
+            if not counted:
+                stride = min(1.0, stride * math.exp((accepted - 0.3) / math.sqrt(step + 25)))
         for _ in range(FACIES_MOVES):
-            if not _propose(rocks.reach, column, other, generator):
+            other, rise = _scout(rocks.reach, guide, column, power, generator)
+            if rise == 0 and (other == column).all():
                 continue
             candidate, proposed = _condition(rocks, guide, other), proposed + counted
-            if math.log(generator.random()) < power * (candidate[0] - conditioned[0]):
+            if math.log(generator.random()) < power * (candidate[0] - conditioned[0] - rise):
                 new_ratio = _realize(rocks, survey, other, candidate, draw, trial)
                 if math.log(generator.random()) < power * (new_ratio - ratio):
-                    column, other, conditioned, ratio = other, column, candidate, new_ratio
+                    column, conditioned, ratio = other, candidate, new_ratio
                     values, trial, changed = trial, values, changed + counted
         if step % thin == 0:
             for k in range(layers):
