@@ -78,7 +78,7 @@ _SCALES = 0.25, 1.0
 
 
 def _scale(scene: Scene) -> float:
-    return _SCALES[int(abs(scene.exact[:31]).max() > 0.14)]
+    return _SCALES[int(abs(scene.exact[:41]).max() > 0.14)]
 
 
 def backdrop(figure: Figure, scale: float) -> list[Axes]:

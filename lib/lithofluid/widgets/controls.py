@@ -14,7 +14,7 @@ from lithofluid._checks import require, require_between, require_choice
 def _look(label: str) -> dict[str, Any]:
     return {
         "description": label,
-        "style": {"description_width": "150px"},
+        "style": {"description_width": "160px"},
         "layout": {"width": "auto"},
     }
 
@@ -51,8 +51,9 @@ class Slider:
         options = {"value": self.default, **_look(self.label)}
         if self.step is None:
             low, high = math.log10(self.low), math.log10(self.high)
+            # The browser snaps to the step, so it is too fine to change the three digits kept.
             return ipywidgets.FloatLogSlider(
-                min=low, max=high, step=(high - low) / 80, readout_format=".3g", **options
+                min=low, max=high, step=1e-4, readout_format=".3g", **options
             )
         options |= {"min": self.low, "max": self.high, "step": self.step}
         if isinstance(self.step, int):

@@ -19,7 +19,7 @@ _GATHER_SECONDS = 0.005
 # JupyterLab may deliver a control's messages on another thread than the cells'.
 _DRAWING = threading.RLock()
 _CSS = """<style>
-.lithofluid-explorer .widget-readout { min-width: 40px; }
+.lithofluid-explorer .widget-readout { min-width: 42px; width: 42px; }
 .lithofluid-explorer .widget-html-content { line-height: 1.4; min-width: 0; }
 .lithofluid-explorer pre { overflow-x: auto; user-select: all; }
 </style>"""
@@ -132,7 +132,7 @@ class Explorer(ipywidgets.VBox):
 
     def _on_move(self, change: Any) -> None:
         """Draw once the waiting messages are read, so that only the newest settings are drawn."""
-        if self._setting:
+        if self._setting or self.settings == self._drawn:
             return
         for name, control in self._controls.items():
             if isinstance(control, SlowButton) and self._inputs[name] is not change.owner:

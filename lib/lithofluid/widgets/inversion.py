@@ -22,8 +22,8 @@ from lithofluid.widgets.topic import Scene, Topic
 CONTROLS = (
     Slider("shale_layers", "True shale (layers)", 2, 0, LAYERS, 1),
     Slider("oil_layers", "True oil sand (layers)", 6, 0, LAYERS, 1),
-    Slider("contrast", "Oil contrast (× logged)", 10, 1, 20, 1),
-    Slider("seismic_noise", "Seismic noise (% power)", 10, 1, 100),
+    Slider("contrast", "Oil resistivity (× log)", 10, 1, 20, 1),
+    Slider("seismic_noise", "Seismic noise (% var.)", 10, 1, 100),
     Slider("csem_noise", "CSEM noise (%)", 3, 1, 30),
     Slider("resistor", "Hidden resistor (Ω·m)", 1, 1, 100),
     Slider("alpha", "α (weight of the logs)", 0.5, 0, 1, 0.05),

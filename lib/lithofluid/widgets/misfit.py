@@ -20,7 +20,7 @@ CONTROLS = (
     Choice("x", "Across", "resistivity", tuple(RANGES)),
     Choice("y", "Down", "thickness", tuple(RANGES)),
     Slider("thickness", "True oil column (m)", 37.8, 5.4, 54, 1.8),
-    Slider("seismic_noise", "Seismic noise (% power)", 10, 1, 100),
+    Slider("seismic_noise", "Seismic noise (% var.)", 10, 1, 100),
     Slider("csem_noise", "CSEM noise (%)", 3, 1, 30),
     Slider("seed", "Random seed", 1, 0, 50, 1),
     Choice("rock_error", "Rock-physics error", "ignored", ("ignored", "included")),

@@ -22,9 +22,9 @@ from lithofluid.widgets.topic import Scene, Topic
 
 CONTROLS = (
     Slider("porosity", "Porosity (fraction)", 0.23, 0.02, 0.45, 0.01),
-    Slider("water_saturation", "Water saturation (fraction)", 0.3, 0.05, 1, 0.01),
-    Slider("shale_volume", "Shale volume (fraction)", 0.12, 0, 1, 0.01),
-    Slider("pressure", "Effective pressure (MPa)", 17, 2, 60, 1),
+    Slider("water_saturation", "Water (pore fraction)", 0.3, 0.05, 1, 0.01),
+    Slider("shale_volume", "Shale (solid fraction)", 0.12, 0, 1, 0.01),
+    Slider("pressure", "Net pressure (MPa)", 17, 2, 60, 1),
     Choice("frame", "Sand", "stiff", ("stiff", "soft")),
     Choice("calibration", "Calibrated to", "oil", (*NAMES, "nothing")),
     Choice("well", "Well", "WP1", ("WP1", "WP2", "WT")),
