@@ -28,7 +28,7 @@ from lithofluid.priors import Prior
 
 R_HAT = 1.1
 _KEPT = 1000  # draws of a chain, burn-in included
-_GRID = 41, 41, 21  # porosities, water saturations and shale volumes
+_GRID = 41, 41, 41  # porosities, water saturations and shale volumes
 _GUIDE_DRAWS = 1000
 
 
