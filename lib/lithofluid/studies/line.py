@@ -61,7 +61,7 @@ def dipping_sand(
     correlation_stations: float,
     seed: Seed,
 ) -> Line:
-    """A sand in shale, its top at ``sand_top`` under each station, with the properties of ``rocks``.
+    """A sand in shale, with its top at ``sand_top`` under each station, made of ``rocks``.
 
     Properties vary in beds one layer thick that dip with the sand, and are correlated
     exponentially over ``correlation_stations`` along the line.
