@@ -40,7 +40,7 @@ class Likelihood:
 
         self.map(fill, len(columns), self.problem.batch)
         values += self.observations.constants
-        return values
+        return _checked(values)
 
     def refined(self, columns: Array, station: int) -> Array:
         values, observed = np.empty(len(columns)), self.observations.values[station]
@@ -49,7 +49,7 @@ class Likelihood:
             values[rows] = refined_likelihood(self.problem, columns[rows], observed)
 
         self.map(fill, len(columns), self.problem.batch)
-        return values + self.observations.constants[station]
+        return _checked(values + self.observations.constants[station])
 
     def map(self, function: Callable[[slice], Any], count: int, size: int) -> list[Any]:
         """``function`` of each batch of rows. No batch, and so no result, depends on the threads."""
@@ -107,6 +107,15 @@ class Memo:
 
     def _columns(self, keys: list[bytes]) -> Array:
         return np.frombuffer(bytearray().join(keys), np.int8).reshape(len(keys), -1)
+
+
+def _checked(values: Array) -> Array:
+    if np.isnan(values).any():
+        raise ValueError(
+            "a likelihood cannot be computed: the noise is so small beside the signal that "
+            "rounding swamps it. Check the units of the data, the noise and the wavelet"
+        )
+    return values
 
 
 @contextmanager

@@ -20,7 +20,7 @@ from lithofluid.physics import csem_kernel as kernel
 from lithofluid.physics.csem import Layer, Line, MarineSurvey, check_earth, hankel_filter
 
 _NODE_COUNTS = (16, 24, 32, 40, 48, 64, 80, 96, 128, 192, 256)
-_TOLERANCE = 1e-5  # in ln field, on the probe models
+_TOLERANCE = 2e-5  # in ln field, on the probe models
 _WEAKEST = 1e-16  # a weaker field than this is held to the same absolute error
 
 
@@ -91,7 +91,7 @@ class IntervalField:
             (np.isin(own, rows), own, p) for own, p in zip(self._rows, self._parts, strict=True)
         ]
         chosen._parts = [part.select(kept) for kept, _, part in pairs if kept.any()]
-        chosen._rows = [own[kept] for kept, own, _ in pairs if kept.any()]
+        chosen._rows = [np.searchsorted(rows, own[kept]) for kept, own, _ in pairs if kept.any()]
         return chosen
 
     def _checked(
@@ -150,8 +150,8 @@ class _Transform:
         expected = spectra @ full
         allowed = _TOLERANCE * np.maximum(abs(expected + self.reference), _WEAKEST)
         shares = abs(spectra[:, lane] * weights) / allowed[:, None, :, None]
-        felt = wavenumbers[offset_of_row][shares.max(axis=(0, 1)) > 0.01]
-        knee = 2 / survey.offsets[rows].max()  # nodes are even below it and logarithmic above
+        felt = wavenumbers[offset_of_row][shares.max(axis=(0, 1)) > 0.1]
+        knee = 4 / survey.offsets[rows].max()  # nodes are even below it and logarithmic above
         span = np.arcsinh(felt.max(initial=knee) / knee)
         position = 2 * np.arcsinh(wavenumbers.ravel() / knee) / span - 1
         inside = np.flatnonzero(position <= 1)
