@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 SLIDERS = {
     "ava": "Lower Vp",
     "csem": "Water depth",
-    "rock_physics": "Water saturation",
+    "rock_physics": "Water (pore",
     "misfit": "True oil column",
     "hybrid_prior": "weight of the logs",
     "inversion": "True oil sand",
