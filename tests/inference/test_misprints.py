@@ -39,12 +39,15 @@ def test_the_printed_residual_misses_the_response_s_offset():
 
 def test_storing_only_accepted_columns_misses_the_posterior():
     options = {"method": "metropolis", "likelihood": "linearized", "properties": False}
-    ours = lf.invert(PRIOR, reference_data(), steps=40_000, seed=0, **options)
-    chain, expected = ours.chains[0], np.array(reference_answer()["facies_probability"])
-    accepted = chain[1:][np.diff(chain, axis=0).any(axis=1)]
-    printed = lf.Posterior.from_samples(PRIOR.names, PRIOR.pay, 5.4, accepted)
-    errors = [abs(posterior.facies_probability - expected).max() for posterior in (ours, printed)]
-    assert errors[1] > 2 * errors[0]
+    runs = lf.invert_many(PRIOR, [reference_data()] * 32, steps=10_000, seed=0, **options)
+    chains = np.vstack([run.chains for run in runs])[:, 1000:]
+    accepted = chains[:, 1:][np.diff(chains, axis=1).any(axis=2)]
+    ours, printed = (
+        lf.Posterior.from_samples(PRIOR.names, PRIOR.pay, 5.4, samples).facies_probability
+        for samples in (chains, accepted)
+    )
+    expected = reference_answer()["facies_probability"]
+    assert abs(printed - expected).max() > 3 * abs(ours - expected).max()
 
 
 def test_the_printed_misfit_is_far_under_one_for_the_true_model():

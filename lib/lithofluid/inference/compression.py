@@ -34,7 +34,7 @@ class Compression:
         return self.to_rows @ self.to_rows.T
 
     def project(self, observed: Array) -> tuple[Array, Array, Array]:
-        """For data (stations, n): the equivalent values, the χ² left over, and ln p(d) - ln p(them)."""
+        """For data (stations, n): equivalent values x, the χ² left over, and ln p(d)/p(x)."""
         white = whiten(self.noise_factor, observed - self.centre)
         coordinates = white @ self.basis
         left_over = np.sum((white - coordinates @ self.basis.T) ** 2, axis=1)

@@ -74,7 +74,7 @@ class _CsemEvaluator:
     def __init__(self, data: Csem, layers: int, properties: int) -> None:
         if np.size(data.thickness) not in (1, layers):
             raise ValueError(
-                f"the model has {layers} layers, but {np.size(data.thickness)} thicknesses are given"
+                f"the model has {layers} layers, but {np.size(data.thickness)} thicknesses"
             )
         self.properties = range(3, properties)
         first = min([i for i, a in enumerate(data.above) if a.log_std], default=len(data.above))

@@ -40,8 +40,8 @@ def invert(
     ``method`` is ``"exact"`` (enumeration), ``"mcmc"`` (tempered chains that run until they agree,
     for at most ``steps``), ``"metropolis"`` (the thesis's one chain of ``steps``, 2,000 by default,
     from ``start``) or ``"auto"``, which enumerates if that is quick and samples if not.
-    ``likelihood`` is ``"refined"``, or ``"linearized"`` as in the thesis. ``properties=False`` skips
-    the rock properties. A :class:`FitWarning` says that the model cannot explain a data set.
+    ``likelihood`` is ``"refined"``, or ``"linearized"`` as in the thesis. ``properties=False``
+    skips the rock properties. A :class:`FitWarning` says that the model cannot explain some data.
     """
     options: dict[str, Any] = {"method": method, "likelihood": likelihood, "steps": steps}
     options |= {"start": start, "properties": properties, "threads": threads, "progress": progress}

@@ -52,7 +52,7 @@ class Likelihood:
         return _checked(values + self.observations.constants[station])
 
     def map(self, function: Callable[[slice], Any], count: int, size: int) -> list[Any]:
-        """``function`` of each batch of rows. No batch, and so no result, depends on the threads."""
+        """``function`` of each batch of rows. The batches never depend on the threads."""
         batches = [slice(start, start + size) for start in range(0, count, size)]
         if self.threads == 1 or len(batches) < 2:
             return [function(batch) for batch in batches]

@@ -90,7 +90,8 @@ class Problem:
             total, expected = np.sum(data_set.thickness), self.prior.thickness
             if np.ndim(data_set.thickness) == 0 and not np.isclose(total, expected):
                 raise ValueError(
-                    f"the {name} data set has layers of {total:g} m, but the prior's are {expected:g} m"
+                    f"the {name} data set has layers of {total:g} m, "
+                    f"but the prior's are {expected:g} m"
                 )
         whole: Evaluator
         if type(data_set) is Seismic or type(data_set) is Csem:  # a subclass may respond otherwise

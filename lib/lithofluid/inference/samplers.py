@@ -130,9 +130,9 @@ def tempered(
             more = min(int(done * np.clip(1.1 * needed - 1, 0.25, 1)), limit - done)
     if not converged:
         warnings.warn(
-            f"the sampler stopped after {done:,} steps a chain with R-hat {r_hat:.3f} (wanted under "
-            f"{R_HAT}) and a Monte Carlo error of {error:.4f} (wanted under {MONTE_CARLO_ERROR}): "
-            "allow more steps",
+            f"the sampler stopped after {done:,} steps a chain with R-hat {r_hat:.3f} "
+            f"(wanted under {R_HAT}) and a Monte Carlo error of {error:.4f} "
+            f"(wanted under {MONTE_CARLO_ERROR}): allow more steps",
             ConvergenceWarning,
             stacklevel=4,
         )

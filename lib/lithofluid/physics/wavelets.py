@@ -11,7 +11,7 @@ from lithofluid._checks import Array, as_floats, require_positive, store
 
 @dataclass(frozen=True)
 class Ricker:
-    """The zero-phase Ricker wavelet with a peak of 1 and a peak ``frequency`` in Hz, untruncated."""
+    """The untruncated zero-phase Ricker wavelet of peak 1 and peak ``frequency`` in Hz."""
 
     frequency: float
 
@@ -44,7 +44,7 @@ class SampledWavelet:
         if amplitudes.ndim != 1 or not amplitudes.any():
             raise ValueError(
                 "wavelet amplitudes must be one row of numbers, not all zero, "
-                f"got shape {amplitudes.shape} with {np.count_nonzero(amplitudes)} that are not zero"
+                f"got shape {amplitudes.shape} with {np.count_nonzero(amplitudes)} not zero"
             )
         require_positive("the wavelet's sampling interval", self.interval_ms)
         first = self.first_time_ms
