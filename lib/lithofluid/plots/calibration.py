@@ -57,7 +57,7 @@ def draw_summary(axes: Any, summaries: Mapping[str, pd.DataFrame], columns: list
         for index, (label, table) in enumerate(summaries.items()):
             places = np.arange(len(table)) - 0.4 + (index + 0.5) * height
             bars = panel.barh(places, table[column], height, label=label)
-            digits = "%.0f" if "%" in column else "%.2f"
+            digits = "%.0f" if "(%)" in column else "%.2f"
             box = {"facecolor": "white", "linewidth": 0, "pad": 0.3}
             panel.bar_label(bars, fmt=digits, padding=2, fontsize=7, bbox=box)
         panel.set_yticks(range(len(table)), table.index if panel is axes[0] else [""] * len(table))
