@@ -20,7 +20,7 @@ from lithofluid.methods.two_step_inputs import (
     square_root,
 )
 from lithofluid.methods.two_step_rock import LinearRock
-from lithofluid.priors import Gaussian, MarkovChain, Prior
+from lithofluid.priors import Gaussian, Prior
 
 
 def two_step(
@@ -109,31 +109,40 @@ class TwoStep:
 
     def facies_probability(self, petrophysics: Array) -> Array:
         """The exact marginals (..., layers, facies) of eq. 24, given the first step's mean."""
-        ahead = _backward(self.prior.chain, self.facies_likelihood(petrophysics))
-        marginals, reach = np.empty_like(ahead), self.prior.chain.transitions
-        marginals[..., 0, :] = _normalized(self.prior.chain.initial * ahead[..., 0, :])
-        for k in range(1, self.prior.layers):
-            step = _normalized(reach * ahead[..., k, None, :])
-            marginals[..., k, :] = np.einsum("...i,...ij->...j", marginals[..., k - 1, :], step)
-        return marginals
+        chain, ahead = self.prior.chain, self._ahead(petrophysics)
+        marginals = np.empty_like(ahead)
+        marginals[0] = chain.initial[:, None] * ahead[0] / (chain.initial @ ahead[0])
+        for k in range(1, len(ahead)):
+            above = marginals[k - 1] / (chain.transitions @ ahead[k])
+            marginals[k] = ahead[k] * (chain.transitions.T @ above)
+        return np.moveaxis(marginals, 2, 0).reshape(*np.shape(petrophysics)[:-1], -1)
 
-    def facies_likelihood(self, petrophysics: Array) -> Array:
-        """The integral in eq. 24, (..., layers, facies), scaled to sum to 1 in each layer."""
-        layers = self.prior.layers
+    def _ahead(self, petrophysics: Array) -> Array:
+        """(layers, facies, gathers): the relative likelihood of each layer and all below it."""
+        layers, centre = self.prior.layers, self.pooled.mean
+        if np.shape(petrophysics)[-2:] != (layers, 3):
+            raise ValueError(
+                f"petrophysics must have the shape (..., {layers}, 3), got {np.shape(petrophysics)}"
+            )
+        offsets = np.reshape(petrophysics, (-1, layers, 3)).transpose(1, 2, 0).copy()
         blocks = np.einsum("kikj->kij", self.covariance.reshape(layers, 3, layers, 3))
         precision = np.linalg.inv(blocks)
-        pull = np.einsum("kij,...kj->...ki", precision, petrophysics - self.pooled.mean)
+        pull = precision @ (offsets - centre[:, None])
         if self.remove_prior:
             precision = precision - self.pooled.precision
         logs = []
-        for facies in facies_with(self.prior, "two_step"):
-            own, mean = facies.petrophysical, facies.petrophysical.mean - self.pooled.mean
-            both, total = own.precision + precision, pull + own.precision @ mean
-            gained = np.sum(np.einsum("kij,...kj->...ki", np.linalg.inv(both), total) * total, -1)
+        for facies in facies_with(self.prior, "two_step"):  # the integral in eq. 24
+            own, mean = facies.petrophysical, facies.petrophysical.mean - centre
+            both, total = own.precision + precision, pull + (own.precision @ mean)[:, None]
+            gained = np.sum(np.linalg.inv(both) @ total * total, axis=1)
             volume = np.linalg.slogdet(own.covariance @ both)[1]
-            logs.append(0.5 * (gained - mean @ own.precision @ mean - volume))
-        # The floor keeps a column possible when the chain forbids what each layer prefers.
-        return softmax(np.stack(logs, axis=-1), axis=-1).clip(1e-100)
+            logs.append(0.5 * (gained - mean @ own.precision @ mean - volume[:, None]))
+        # The floors keep a column possible when the chain forbids what each layer prefers.
+        ahead = softmax(np.stack(logs, axis=1), axis=1).clip(1e-100)
+        for k in range(layers - 2, -1, -1):
+            ahead[k] *= self.prior.chain.transitions @ ahead[k + 1]
+            ahead[k] = np.maximum(ahead[k] / ahead[k].sum(axis=0), 1e-200)
+        return ahead
 
     def posterior(
         self, observed: ArrayLike | None = None, *, seed: Seed = None, samples: int = 4000
@@ -143,14 +152,12 @@ class TwoStep:
         prior, mean = self.prior, self.petrophysics(observed)
         if mean.ndim != 2:
             raise ValueError(f"a posterior takes one gather, got the shape {np.shape(observed)}")
-        ahead, generator = (
-            _backward(prior.chain, self.facies_likelihood(mean)),
-            np.random.default_rng(seed),
-        )
+        ahead, generator = self._ahead(mean)[..., 0], np.random.default_rng(seed)
         reach = np.vstack([prior.chain.transitions, prior.chain.initial])
         columns, above = np.empty((samples, prior.layers), np.int8), np.full(samples, -1)
         for k in range(prior.layers):
-            edges = _normalized(reach * ahead[k]).cumsum(axis=1)[above, :-1]
+            totals = np.cumsum(reach * ahead[k], axis=1)
+            edges = (totals / totals[:, -1:])[above, :-1]
             above = columns[:, k] = (generator.random((samples, 1)) >= edges).sum(axis=1)
         properties = {
             name: Mixture(np.ones(1), mean[None, :, i], self.std[None, :, i], bounds=(0, 1))
@@ -194,16 +201,3 @@ def _rock_noise(
     # The physics is linear, so the perturbed gathers' covariance follows from that of the draws.
     white = np.random.default_rng(seed).standard_normal((loading.shape[1], draws))
     return loading @ np.cov(white) @ loading.T
-
-
-def _backward(chain: MarkovChain, likelihood: Array) -> Array:
-    """For each layer and facies, the relative likelihood of that layer and all below it."""
-    ahead = likelihood.copy()
-    for k in range(likelihood.shape[-2] - 2, -1, -1):
-        below = ahead[..., k + 1, :] @ chain.transitions.T
-        ahead[..., k, :] = _normalized(likelihood[..., k, :] * below).clip(1e-200)
-    return ahead
-
-
-def _normalized(weights: Array) -> Array:
-    return weights / weights.sum(axis=-1, keepdims=True)
