@@ -50,9 +50,8 @@ def simulated_files(case: Case, arguments: Namespace) -> dict[str, str]:
         for kind, (build, rows) in case._parts(source).items():
             if len(rows):
                 last[kind] = data = replace(build(rows), observed=None)
-                noisy = not arguments.no_noise
-                seen = simulate(data, model, seed=generator).observed if noisy else None
-                columns = _columns(data, seen if noisy else data.response(model))
+                noisy = simulate(data, model, seed=generator).observed
+                columns = _columns(data, data.response(model) if arguments.no_noise else noisy)
                 tables.setdefault(kind, []).extend([*lead, *row] for row in columns.tolist())
 
     lead = ["station"] * (UNNAMED not in sources)

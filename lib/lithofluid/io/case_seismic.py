@@ -119,7 +119,8 @@ def _wavelets(
     stated = section.values.get("angles")
     order = stated if isinstance(stated, list) and sorted(stated) == angles else angles
     groups = [angles] if len(keys) == 1 else [[float(angle)] for angle in order]
-    wavelets, words = {}, []
+    wavelets: dict[float, Wavelet] = {}
+    words = []
     for (parent, key), group in zip(keys, groups, strict=True):
         found, text = _wavelet(parent, key, traces, group)
         if isinstance(found, Mapping) and not set(group) <= set(found):

@@ -135,7 +135,8 @@ def gather(parts: Sequence[tuple[ArrayLike, Mapping[str, Array]]], count: int) -
         blank = {"f": np.nan, "i": -1}.get(kind.kind, "")
         whole[name] = np.full((count, *shape), blank, object if blank == "" else kind)
         for rows, array in own:
-            whole[name][(np.asarray(rows), *map(slice, array.shape[1:]))] = array
+            place: Any = np.asarray(rows), *map(slice, array.shape[1:])
+            whole[name][place] = array
     return whole
 
 
