@@ -64,7 +64,7 @@ def test_chains_agree_with_importance_sampling(prior, noise_correlation):
     residual = traces.reshape(len(columns), -1) - seismic.observed
     weights = np.exp(-0.5 * np.sum(residual @ np.linalg.inv(noise) * residual, axis=1))
     weights /= weights.sum()
-    found = single_loop(prior, [seismic], seed=0, steps=4000, chains=8, correlation=correlation)
+    found = single_loop(prior, [seismic], seed=0, steps=16_000, chains=8, correlation=correlation)
     expected = np.tensordot(weights, np.eye(3)[columns], 1)
     assert abs(expected - np.eye(3)[columns].mean(axis=0)).max() > 0.3
     np.testing.assert_allclose(found.facies_probability, expected, atol=0.035)
