@@ -38,7 +38,7 @@ def plot_blind_well(
 ) -> Figure:
     """One seed's "seismic", "csem" and "joint" ``posteriors``, and the ``scores`` of all seeds."""
     figure = plt.figure(figsize=(WIDTH, 6.8))
-    upper, lower = figure.subfigures(2, 1, height_ratios=[4.2, 2.6])
+    upper, lower = np.ravel(np.asarray(figure.subfigures(2, 1, height_ratios=[4.2, 2.6])))
     axes = upper.subplots(1, 9, sharey=True, width_ratios=[0.4, 0.4, 0.8, 0.8, 0.8, 1, 1, 1, 1])
     joint, depth = posteriors["joint"], {"thickness": truth.thickness, "top": truth.top}
     colors, cells = facies_colors(joint.names), sample_cells(truth.logs.depth)

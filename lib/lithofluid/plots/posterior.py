@@ -35,7 +35,7 @@ def draw_profile(
 ) -> None:
     """Draw one value for each layer as a staircase in depth. ``line`` goes to ``plot``."""
     edges = _depth_axis(axes, np.size(values), thickness, top)
-    line = {"color": DATA_COLORS["truth"], "linewidth": 1.1} | line
+    line = {"color": DATA_COLORS["truth"], "linewidth": 1.1, **line}
     axes.plot(np.repeat(values, 2), np.repeat(edges, 2)[1:-1], **line)
 
 
@@ -82,12 +82,11 @@ def draw_density(
     scale = np.log(span) if mixture.logarithmic else span
     low, high = np.nanmin(scale), np.nanmax(scale)
     margin = 0.04 * (high - low) + 1e-9
-    grid = np.linspace(low - margin, high + margin, 121)
-    grid = (
-        np.exp(grid)
-        if mixture.logarithmic
-        else np.linspace(*grid[[0, -1]].clip(*mixture.bounds), 121)
-    )
+    ends = low - margin, high + margin
+    if mixture.logarithmic:
+        grid = np.exp(np.linspace(ends[0], ends[1], 121))
+    else:
+        grid = np.linspace(max(ends[0], mixture.bounds[0]), min(ends[1], mixture.bounds[1]), 121)
     # Differences of the cumulative probability miss no peak that is narrower than a cell.
     cells = np.diff(mixture.cdf(grid[:, None]), axis=0).T
     cells /= np.maximum(cells.max(axis=1, keepdims=True), 1e-300)

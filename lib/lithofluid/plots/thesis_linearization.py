@@ -21,7 +21,7 @@ COLORS = {"Nonlinear": "#0057b8", "Linear": "#d62728"}
 def plot_responses(seismic: Seismic, csem: Csem, model: Array, linear: Sequence[Array]) -> Figure:
     """Clean and noisy responses of ``model``; ``linear`` holds the clean linear ones."""
     figure = plt.figure(figsize=(WIDTH, 7))
-    upper, lower = figure.subfigures(2, 1, height_ratios=[2, 3.2])
+    upper, lower = np.ravel(np.asarray(figure.subfigures(2, 1, height_ratios=[2, 3.2])))
     traces = np.ravel(
         upper.subplots(1, len(set(seismic.angles)), sharex=True, sharey=True)
     ).tolist()

@@ -75,7 +75,7 @@ def plot_data_fit(
 ) -> Figure:
     """Noisy data, the clean CSEM signal of ``model``, and the responses of the ``samples``."""
     figure = plt.figure(figsize=(WIDTH, 7))
-    upper, lower = figure.subfigures(2, 1, height_ratios=[2, 3.2])
+    upper, lower = np.ravel(np.asarray(figure.subfigures(2, 1, height_ratios=[2, 3.2])))
     traces = np.ravel(
         upper.subplots(1, len(set(seismic.angles)), sharex=True, sharey=True)
     ).tolist()
