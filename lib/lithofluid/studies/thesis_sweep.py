@@ -179,7 +179,7 @@ def sweep(
     columns, warned = np.empty((*shape, len(truth)), int), np.empty(shape, bool)
     for step, (alpha, pairs) in enumerate(zip(alphas, stations, strict=True)):
         weighted = [(first, replace(second, weight=1 / csem_variance)) for first, second in pairs]
-        chosen = [list(pair)[DATA_SETS[data]] for pair in weighted]
+        chosen: list[Any] = [pair[DATA_SETS[data]] for pair in weighted]
         for well, prior in enumerate(priors.values()):
             stream = step * len(priors) + well
             found = run_chains(prior.with_alpha(alpha), chosen, stream=stream, steps=steps)
