@@ -58,7 +58,7 @@ def test_chains_agree_with_importance_sampling(prior, noise_correlation):
     survey = thesis_seismic(4, angles=angles, layer_time_ms=8.0, noise=noise)
     seismic = simulate(survey, prior.mean([0, 2, 2, 1]), seed=1)
     correlation = vertical_correlation(4, 2, 5, nugget=0.1)
-    columns, fractions, elastic = prior_draws(prior, correlation, 150_000)
+    columns, fractions, elastic = prior_draws(prior, correlation, 750_000)
     reflections = zoeppritz(np.exp(elastic[:, :-1]), np.exp(elastic[:, 1:]), angles).real
     traces = reflections.swapaxes(1, 2) @ Ricker(30)(times[:, None] - times)
     residual = traces.reshape(len(columns), -1) - seismic.observed
