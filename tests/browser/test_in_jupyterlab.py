@@ -104,7 +104,9 @@ def test_a_long_drag_ends_on_the_last_value_and_the_code_follows(page, screensho
 def test_the_button_refines_until_a_slider_moves(page):
     explorer = show(page, "inversion")
     press(explorer, "Refine")
-    expect(explorer).to_contain_text("Refined, by tempered chains")
+    expect(explorer).to_contain_text(
+        "Refined, by tempered chains", timeout=1_500_000
+    )  # may compile
     drag(explorer, "Random seed", 0.5)
     expect(explorer).to_contain_text("Linearized, by one chain")
     press(explorer, "Reset")

@@ -22,7 +22,7 @@ from lithofluid.widgets.topic import Scene, Topic
 CONTROLS = (
     Slider("shale_layers", "True shale (layers)", 2, 0, LAYERS, 1),
     Slider("oil_layers", "True oil sand (layers)", 6, 0, LAYERS, 1),
-    Slider("contrast", "Oil resistivity (× log)", 10, 1, 20, 1),
+    Slider("contrast", "Oil contrast (× logged)", 10, 1, 20, 1),
     Slider("seismic_noise", "Seismic noise (% var.)", 10, 1, 100),
     Slider("csem_noise", "CSEM noise (%)", 3, 1, 30),
     Slider("resistor", "Hidden resistor (Ω·m)", 1, 1, 100),
@@ -69,7 +69,7 @@ def compute(
     both: list[Any] = [seismic, replace(csem, above=ABOVE)]
     data = [one for one in both if data_sets in (one.name, "joint")]
 
-    quick = {"method": "metropolis", "likelihood": "linearized", "steps": 40_000}
+    quick = {"method": "metropolis", "likelihood": "linearized", "steps": 12_000}
     options: dict[str, Any] = {"method": "mcmc", "likelihood": "refined"} if refined else quick
     posterior = lf.invert(prior, data, seed=seed, properties=False, **options)
     fits = [(one, posterior.fit[one.name]) for one in data]
