@@ -10,7 +10,7 @@ import numba
 _FAST_MATH = {"contract", "reassoc", "arcp", "nsz"}
 
 
-def compiled(function: Callable[..., Any], *, inline: str = "never") -> Callable[..., Any]:
+def compiled(function: Callable[..., Any], *, inline: bool = False) -> Callable[..., Any]:
     """Compile with numba, cached on disk wherever a cache can be written.
 
     Kernels release the interpreter lock and start no threads of their own, so callers choose the
@@ -18,7 +18,7 @@ def compiled(function: Callable[..., Any], *, inline: str = "never") -> Callable
     keep kernels that call each other together.
     """
     jit: Any = partial(
-        numba.njit, nogil=True, fastmath=_FAST_MATH, error_model="numpy", inline=inline
+        numba.njit, nogil=True, fastmath=_FAST_MATH, error_model="numpy", forceinline=inline
     )
     try:
         return jit(cache=True)(function)
@@ -26,4 +26,4 @@ def compiled(function: Callable[..., Any], *, inline: str = "never") -> Callable
         return jit(cache=False)(function)
 
 
-inlined = partial(compiled, inline="always")
+inlined = partial(compiled, inline=True)

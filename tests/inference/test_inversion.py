@@ -180,3 +180,11 @@ def test_a_user_s_data_join_the_others():
 def test_impossible_options_are_named(prior, options, message):
     with pytest.raises(ValueError, match=message):
         lf.invert(prior, reference_data(), **options)
+
+
+def test_medians_exactly_at_a_critical_angle_give_a_posterior():
+    media = {"slow": [2000, 1000, 2.0, 1], "fast": [4000, 2000, 2.2, 1]}
+    facies = [lf.Facies.from_median(name, row, FIVE.covariances[0]) for name, row in media.items()]
+    prior = lf.Prior(facies, lf.MarkovChain(np.full((2, 2), 0.5)), 3, 5.4)
+    data = lf.simulate(thesis_seismic(3, noise=0.015), prior.mean([0, 1, 1]), seed=0)
+    assert lf.invert(prior, [data], properties=False).map_facies.tolist() == [0, 1, 1]

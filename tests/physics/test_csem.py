@@ -114,3 +114,10 @@ def test_frequencies_in_any_order_keep_their_rows():
 def test_impossible_input_is_named(build, message):
     with pytest.raises(ValueError, match=message):
         build()
+
+
+def test_models_that_share_their_lower_layers_give_what_each_does_alone():
+    interval = IntervalField(SURVEY, ABOVE[:1], [700, 800, 5, 5], BELOW)
+    logs = np.log([[1, 2, 3, 4], [9, 2, 3, 4], [9, 2, 3, 4], [9, 2, 70, 4], [1, 1, 1, 1]])
+    for method in interval.field, interval.jacobian:
+        assert np.array_equal(method(logs), [method(row) for row in logs])

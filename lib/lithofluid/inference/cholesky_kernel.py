@@ -126,7 +126,7 @@ def log_densities(slopes: Array, noise: Array, responses: Array, observed: Array
 
 @compiled
 def solve(slopes: Array, noise: Array, vectors: Array) -> tuple[Array, Array]:
-    """The inverse covariance times ``vectors`` (columns, data, any), and ln of each peak density."""
+    """The inverse covariance times ``vectors`` (columns, data, any), and ln peak densities."""
     (count, unknowns, size), width = slopes.shape, vectors.shape[2]
     solutions, log_peaks = np.empty(vectors.shape), np.empty(count)
     work, padded = _workspace(unknowns, size, width)

@@ -27,19 +27,24 @@ def require_enumerable(prior: Prior) -> None:
 
 
 def admissible_columns(prior: Prior) -> tuple[Array, Array]:
-    """Every column of non-zero prior probability, and the logarithm of that probability."""
+    """Every column of non-zero prior probability, and the logarithm of that probability.
+
+    The top layer changes fastest, so the CSEM sweep, which runs upward, reuses most of its work.
+    """
     require_enumerable(prior)
-    with np.errstate(divide="ignore"):
-        steps = np.log(np.vstack([prior.chain.transitions, prior.chain.initial]))
-    columns, log_prior, last = np.zeros((1, prior.layers), np.int8), np.zeros(1), np.array([-1])
-    for layer in range(prior.layers):
-        parent, facies = np.nonzero(np.isfinite(steps)[last])
-        columns, log_prior = (
-            columns.take(parent, axis=0),
-            log_prior[parent] + steps[last[parent], facies],
-        )
-        columns[:, layer] = last = facies
-    return columns, log_prior
+    chain = prior.chain
+    possible = [chain.initial > 0]
+    for _ in range(prior.layers - 1):
+        possible.append(possible[-1] @ (chain.transitions > 0))
+    with np.errstate(divide="ignore"):  # a row for each facies below, and one for the bottom
+        steps = np.log(np.vstack([chain.transitions.T, np.ones(len(chain.initial))]))
+    columns, log_prior, below = np.zeros((1, prior.layers), np.int8), np.zeros(1), np.array([-1])
+    for layer in reversed(range(prior.layers)):
+        parent, facies = np.nonzero((np.isfinite(steps) & possible[layer])[below])
+        columns = columns.take(parent, axis=0)
+        log_prior = log_prior[parent] + steps[below[parent], facies]
+        columns[:, layer] = below = facies
+    return columns, log_prior + np.log(chain.initial[below])
 
 
 def enumerate_posteriors(likelihood: Likelihood, progress: bool) -> Iterator[Posterior]:

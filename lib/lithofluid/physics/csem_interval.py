@@ -193,8 +193,9 @@ class _Transform:
     def _spectra(self, lanes: Array, shape: tuple[int, int], model: Array) -> Array:
         spectra, values = np.empty(shape), np.ones((2, model.shape[1]))
         values[: len(model)] = np.exp(model)
-        work = kernel.workspace(model.shape[1])
-        kernel.sweep(values, self.thicknesses, self.omega_mu, lanes.copy(), work, spectra)
+        layers = model.shape[1]
+        work = kernel.workspace(lanes, layers)
+        kernel.sweep(values, layers, self.thicknesses, self.omega_mu, lanes.copy(), work, spectra)
         return spectra
 
     def _changes(self, lanes: Array, count: int, models: Array) -> Array:

@@ -76,11 +76,13 @@ def _tanh_ratio(block: Array, count: int, layer: tuple[float, ...], largest: flo
 @inlined
 def _lift(block: Array, count: int, layer: tuple[float, ...], local: Array, orders: int) -> None:
     """Carry the impedance in STATE to the layer's top, and keep its derivatives in ``local``:
-    by ln resistivity, by ln anisotropy and by the impedance below."""
+    by ln resistivity, by ln anisotropy and by the impedance below; and then the impedance."""
     for i in range(count if orders == 0 else 0):
         a, b = _constants(block, i, layer)
         t, below = _get(block, SERIES, i), _get(block, STATE, i)
-        _put(block, STATE, i, (below + a * t) * _inverse(1 + below * b * t))
+        above = (below + a * t) * _inverse(1 + below * b * t)
+        _put(block, STATE, i, above)
+        _put(local, 6, i, above)
     for i in range(count if orders > 0 else 0):
         a, b = _constants(block, i, layer)
         t, slope, below = _get(block, SERIES, i), _get(block, SLOPE, i), _get(block, STATE, i)
@@ -92,6 +94,7 @@ def _lift(block: Array, count: int, layer: tuple[float, ...], local: Array, orde
         by_anisotropy = _times((a * a_slope - product * growth) * scale, b.real)
         by_vertical = _times((growth - product * b * b_slope) * scale, a.real)
         _put(block, STATE, i, above)
+        _put(local, 6, i, above)
         _put(local, 0, i, by_vertical - by_anisotropy)
         _put(local, 2, i, by_anisotropy)
         _put(local, 4, i, (1 - at * bt) * scale * scale)
@@ -102,33 +105,44 @@ def blocks(table: Array) -> Array:
     count = -(-table.shape[1] // BLOCK)
     padded = np.pad(table, ((0, ROWS - len(table)), (0, count * BLOCK - table.shape[1])))
     split = padded.reshape(ROWS, count, BLOCK).swapaxes(0, 1)
-    return np.pad(split, ((0, 0), (0, 0), (0, STRIDE - BLOCK))).reshape(count, -1)
+    flat = np.pad(split, ((0, 0), (0, 0), (0, STRIDE - BLOCK))).reshape(count, -1)
+    flat[:, -1] = split[:, :BOTTOM].max(axis=(1, 2))  # a spare place, for the block's largest λ²
+    return flat
 
 
 @compiled
 def sweep(
-    model: Array, thicknesses: Array, omega_mu: float, lanes: Array, work: Array, spectra: Array
+    model: Array,
+    changed: int,
+    thicknesses: Array,
+    omega_mu: float,
+    lanes: Array,
+    work: Array,
+    spectra: Array,
 ) -> None:
     """Fill ``spectra`` with the change of one model's spectrum, and with its derivatives.
 
     ``model`` holds a row of resistivities and one of anisotropies. Rows of ``spectra`` are pairs
     (real, imaginary): the change; then, as far as it has rows, the derivative by each layer's
     ln resistivity, and by each ln anisotropy. The scratch rows of ``lanes`` are overwritten.
+    ``work`` remembers the last call, so only the top ``changed`` layers are computed anew.
     """
     layers = len(thicknesses)
     orders = (len(spectra) // 2 - 1) // layers
     for number in range(len(lanes)):
         block, start = lanes[number], number * BLOCK
-        count, largest = min(BLOCK, spectra.shape[1] - start), 0.0
+        count, largest = min(BLOCK, spectra.shape[1] - start), block[-1]
+        known = (
+            work[number, changed, 6 * STRIDE :] if changed < layers else block[BOTTOM * STRIDE :]
+        )
         for i in range(count):
-            largest = max(largest, block[TM_SQUARED * STRIDE + i], block[TE_SQUARED * STRIDE + i])
-            _put(block, STATE, i, _get(block, BOTTOM, i))
-        for k in range(layers - 1, -1, -1):
+            _put(block, STATE, i, _get(known, 0, i))
+        for k in range(changed - 1, -1, -1):
             h, resistivity, anisotropy = thicknesses[k], model[0, k], model[1, k]
             layer = h * resistivity, h * omega_mu, h * anisotropy / resistivity, -h / omega_mu
             bound = h * h * largest * max(anisotropy, 1.0) + layer[1] * layer[2]
             _tanh_ratio(block, count, layer, bound)
-            _lift(block, count, layer, work[k], orders)
+            _lift(block, count, layer, work[number, k], orders)
         real, imaginary = spectra[0, start:], spectra[1, start:]
         for i in range(count):
             top, reference = _get(block, STATE, i), _get(block, REFERENCE, i)
@@ -139,7 +153,7 @@ def sweep(
             real[i], imaginary[i] = change.real, change.imag
             _put(block, STATE, i, gain * scale * (1 + coupling * reference))
         for k in range(layers if orders else 0):  # back down, by the chain rule
-            local = work[k]
+            local = work[number, k]
             for order in range(orders):
                 row, own = 2 * (1 + order * layers + k), local[2 * order * STRIDE :]
                 real, imaginary = spectra[row, start:], spectra[row + 1, start:]
@@ -151,8 +165,8 @@ def sweep(
 
 
 @compiled
-def workspace(layers: int) -> Array:
-    return np.empty((layers, 6 * STRIDE))
+def workspace(lanes: Array, layers: int) -> Array:
+    return np.empty((len(lanes), layers, 8 * STRIDE))
 
 
 @compiled
@@ -191,13 +205,19 @@ def log_fields(
     count, orders, layers = models.shape
     rows = 1 + derivatives * orders * layers
     out = np.empty((count, 1 + phase, rows, len(reference)))
-    lanes, work, spectra = lanes.copy(), workspace(layers), np.empty((2 * rows, len(weights)))
+    lanes, work, spectra = (
+        lanes.copy(),
+        workspace(lanes, layers),
+        np.empty((2 * rows, len(weights))),
+    )
     fields, values = np.empty((2 * rows, len(reference))), np.ones((2, layers))
     for m in range(count):
+        changed = 0
         for order in range(orders):
             for k in range(layers):
-                values[order, k] = math.exp(models[m, order, k])
-        sweep(values, thicknesses, omega_mu, lanes, work, spectra)
+                if m == 0 or models[m, order, k] != models[m - 1, order, k]:
+                    values[order, k], changed = math.exp(models[m, order, k]), max(changed, k + 1)
+        sweep(values, changed, thicknesses, omega_mu, lanes, work, spectra)
         np.dot(spectra, weights, fields)
         logarithms(fields, reference, out[m])
     return out

@@ -13,6 +13,9 @@ from numpy.typing import ArrayLike
 from lithofluid._checks import Array, as_floats, require, require_positive
 from lithofluid._compile import compiled, inlined
 
+# At a critical angle the derivative is infinite, so a squared cosine stays this far from zero.
+_GRAZING = 1e-11
+
 
 def zoeppritz(upper: ArrayLike, lower: ArrayLike, angles: ArrayLike) -> Array:
     """The exact coefficient, shaped (..., angles); complex past a critical angle. Vs may be 0."""
@@ -130,8 +133,7 @@ def _solve(
 
 @inlined
 def _decaying_root(square: float) -> complex:
-    # Exactly at the critical angle the derivative is infinite: stay a rounding error from it.
-    root = math.sqrt(abs(square) + 1e-40)
+    root = math.sqrt(max(abs(square), _GRAZING))
     return complex(root, 0) if square >= 0 else complex(0, -root)
 
 
@@ -142,11 +144,13 @@ def _reflect(media: Array, k: int, squared_sine: float, cosine: float) -> tuple[
     lower = media[k + 1, 0], media[k + 1, 1], media[k + 1, 2]
     slowness = 1 / upper[0]
     s, q1 = squared_sine * slowness * slowness, cosine * slowness
-    q2, cos1, cos2 = 1 / lower[0] ** 2 - s, 1 - s * upper[1] ** 2, 1 - s * lower[1] ** 2
-    if min(q2, cos1, cos2) > 0:
-        r = _solve(upper, lower, s, (q1, math.sqrt(q2), math.sqrt(cos1), math.sqrt(cos2)))
+    p2, cos1, cos2 = 1 - s * lower[0] ** 2, 1 - s * upper[1] ** 2, 1 - s * lower[1] ** 2
+    if min(p2, cos1, cos2) > _GRAZING:
+        r = _solve(
+            upper, lower, s, (q1, math.sqrt(p2) / lower[0], math.sqrt(cos1), math.sqrt(cos2))
+        )
         return r[0] + 0j, r[1] + 0j, r[2] + 0j, r[3] + 0j, r[4] + 0j, r[5] + 0j, r[6] + 0j
-    roots = q1, _decaying_root(q2), _decaying_root(cos1), _decaying_root(cos2)
+    roots = q1, _decaying_root(p2) / lower[0], _decaying_root(cos1), _decaying_root(cos2)
     return _solve(upper, lower, s, roots)
 
 
