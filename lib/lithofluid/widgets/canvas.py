@@ -17,7 +17,7 @@ from lithofluid.plots import STYLE
 from lithofluid.widgets.topic import Scene, Topic
 
 SIZE, DPI = (9.0, 3.3), 130
-_STYLE = STYLE | {"figure.constrained_layout.use": False}
+_STYLE: dict[Any, Any] = STYLE | {"figure.constrained_layout.use": False}
 
 
 class Canvas:

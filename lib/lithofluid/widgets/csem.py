@@ -39,7 +39,8 @@ def compute(
     if water_depth <= 50:
         raise ValueError("the source is towed 50 m above the seabed, so the sea must be deeper")
     offsets = np.arange(500.0, 10_001, 250)
-    survey = MarineSurvey(frequency, offsets, 0 if geometry == "inline" else 90, source_height=50)
+    azimuth = 0 if geometry == "inline" else 90
+    survey = MarineSurvey(np.array(frequency), offsets, np.array(azimuth), source_height=50)
     sea, cover, below = Layer(water_depth, 0.3), Layer(burial, 1), Layer(None, 1)
     # The twin has the same resistivity × thickness.
     twin = Layer(thickness * stretch, resistivity / stretch)
