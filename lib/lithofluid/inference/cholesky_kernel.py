@@ -20,8 +20,7 @@ from lithofluid._compile import compiled
 _TALL, _WIDE = 4, 16  # a tile whose sums fit in the processor's registers
 
 
-@intrinsic
-def _add_tile(typing: Any, work: Any, span: Any, j: Any, i: Any, row: Any, sign: Any) -> Any:
+def _tile_code(typing: Any, work: Any, span: Any, j: Any, i: Any, row: Any, sign: Any) -> Any:
     """work[row:row+4, i:i+16] += sign · work[span, j:j+4]ᵀ · work[span, i:i+16]."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
@@ -52,6 +51,9 @@ def _add_tile(typing: Any, work: Any, span: Any, j: Any, i: Any, row: Any, sign:
 
     index = types.intp
     return types.void(work, types.UniTuple(index, 2), index, index, index, types.float64), generate
+
+
+_add_tile: Any = intrinsic(_tile_code)
 
 
 @compiled

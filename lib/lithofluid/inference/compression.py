@@ -59,9 +59,9 @@ def compress(evaluator: Evaluator, prior: Prior, noise: Array, *, worthwhile: bo
         centre, signals = _trials(evaluator, prior, count, generator)
         white = whiten(factor, signals)
         if len(white) > size:
-            white = np.linalg.qr(white, mode="r")
+            white = linalg.qr(white, mode="r")[0][:size]
         strengths, directions = linalg.svd(white, full_matrices=False, lapack_driver="gesvd")[1:]
-        rank = max(1, np.count_nonzero(strengths > _TOLERANCE * np.sqrt(len(signals))))
+        rank = max(1, int(np.sum(strengths > _TOLERANCE * np.sqrt(len(signals)))))
         if rank > 0.9 * size:
             break
         if rank <= count:  # three signals a trial: enough to have met every direction
@@ -70,7 +70,7 @@ def compress(evaluator: Evaluator, prior: Prior, noise: Array, *, worthwhile: bo
             scaled = raw / (factor if factor.ndim == 1 else np.sqrt(np.diag(noise)))[:, None]
             rows = np.sort(linalg.qr(scaled.T, mode="r", pivoting=True)[1][:rank])
             return Compression(rows, factor, centre, basis, raw[rows])
-        count = max(2 * count, int(rank))
+        count = max(2 * count, rank)
     to_rows = np.diag(factor) if factor.ndim == 1 else factor
     return Compression(np.arange(size), factor, np.zeros(size), np.eye(size), to_rows)
 
