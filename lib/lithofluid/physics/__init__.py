@@ -1,5 +1,6 @@
 """Forward models and their derivatives. Arrays in, arrays out."""
 
+from lithofluid.physics.clean_sand import RaymerRock, archie, crim, raymer
 from lithofluid.physics.csem import Layer, MarineSurvey, marine_field
 from lithofluid.physics.csem_interval import IntervalField
 from lithofluid.physics.granular import (
@@ -9,6 +10,7 @@ from lithofluid.physics.granular import (
     stiff_sand,
     voigt_reuss_hill,
 )
+from lithofluid.physics.plane_layers import reflectivity
 from lithofluid.physics.reflection import (
     aki_richards,
     aki_richards_weights,
@@ -24,15 +26,20 @@ __all__ = [
     "IntervalField",
     "Layer",
     "MarineSurvey",
+    "RaymerRock",
     "Ricker",
     "RockModel",
     "RockPhysics",
     "SampledWavelet",
     "aki_richards",
     "aki_richards_weights",
+    "archie",
+    "crim",
     "gassmann",
     "hertz_mindlin",
     "marine_field",
+    "raymer",
+    "reflectivity",
     "simandoux",
     "soft_sand",
     "statistical_wavelet",

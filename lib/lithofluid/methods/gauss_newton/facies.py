@@ -1,0 +1,114 @@
+"""The Gauss–Newton inversion on a prior of facies, so that it compares with the other methods."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import softmax
+
+from lithofluid._checks import Array, Seed, require_count
+from lithofluid.inference import DataSet, Mixture, Posterior
+from lithofluid.inference.properties import GEOPHYSICAL, PETROPHYSICAL
+from lithofluid.methods.gauss_newton.layers import invert_layers
+from lithofluid.methods.two_step import pooled_prior
+from lithofluid.methods.two_step_inputs import checked_correlation, facies_with, layer_probabilities
+from lithofluid.physics import RockPhysics
+from lithofluid.priors import Gaussian, Prior, Well
+from lithofluid.priors.logs import Cutoffs
+
+
+def gauss_newton(
+    prior: Prior,
+    data_sets: Sequence[DataSet],
+    *,
+    seed: Seed = None,
+    samples: int = 4000,
+    rock: RockPhysics | None = None,
+    correlation: ArrayLike | None = None,
+    smoothing: float = 0.0,
+    cutoffs: Cutoffs | None = None,
+    iterations: int = 200,
+) -> Posterior:
+    """The most probable petrophysics of each layer, with a Gaussian posterior about it.
+
+    The method knows no facies. Its prior is one Gaussian for them all, and ``samples`` draws of
+    its posterior are labelled afterwards: by ``cutoffs``, or else as the most probable facies.
+
+    - ``rock``: one model for all layers. By default the facies' own models are blended, each by
+      its probability given the petrophysics.
+    - ``correlation``: between layers; by default the one that the prior's Markov chain implies.
+    - ``smoothing``: the further weight on differences between layers, α of eq. 15.
+    """
+    all_facies = facies_with(prior, "gauss_newton", "petrophysical", "rock", "rock_error")
+    require_count("samples", samples)
+    if cutoffs is not None and len(all_facies) != 3:
+        raise ValueError(f"cutoffs give shale, brine and oil, got the facies {list(prior.names)}")
+    pooled, implied = pooled_prior(prior)
+    vertical = implied if correlation is None else correlation
+    vertical = checked_correlation("correlation", vertical, prior) + 1e-6 * np.eye(prior.layers)
+    blend = _Blend(prior, rock)
+    variances = np.einsum("fii->fi", prior.covariances).copy()
+    variances[:, :4] = [facies.rock_error**2 for facies in all_facies]
+    found = invert_layers(
+        blend,
+        data_sets,
+        np.tile(pooled.mean.clip(0, 1), (prior.layers, 1)),
+        np.kron(vertical, pooled.covariance),
+        smoothing=smoothing,
+        rock_error=np.sqrt(blend.shares @ variances),
+        iterations=iterations,
+    )
+
+    spread = (found.covariance + found.covariance.T) / 2
+    draws = Gaussian(found.mean.ravel(), spread).sample(samples, seed).reshape(-1, 3).clip(0, 1)
+    if cutoffs is None:
+        labels = blend.log_weights(draws).argmax(axis=-1)
+    else:
+        curves = dict(zip(PETROPHYSICAL, draws.T, strict=True))
+        labels = cutoffs.label(Well("draws", np.arange(len(draws)), **curves))
+    one = np.ones(1)
+    properties = {
+        name: Mixture(one, found.model[None, :, i], found.model_std[:, i], logarithmic=True)
+        for i, name in enumerate(GEOPHYSICAL[: found.model.shape[1]])
+    }
+    for i, name in enumerate(PETROPHYSICAL):
+        properties[name] = Mixture(one, found.mean[None, :, i], found.std[:, i], bounds=(0, 1))
+    diagnostics = {"method": "gauss_newton", "samples": samples, "misfits": found.misfits}
+    diagnostics |= {"iterations": found.iterations, "converged": found.converged}
+    rest: dict[str, Any] = {"properties": properties, "diagnostics": diagnostics}
+    columns = labels.astype(np.int8).reshape(samples, prior.layers)
+    return Posterior.from_samples(prior.names, prior.pay, prior.thickness, columns, **rest)
+
+
+class _Blend:
+    """The expected log-properties given the petrophysics, with ln(Rv/Rh) if the prior has it."""
+
+    def __init__(self, prior: Prior, rock: RockPhysics | None) -> None:
+        all_facies = facies_with(prior, "gauss_newton")
+        self.shares = layer_probabilities(prior).mean(axis=0)
+        self.gaussians = [facies.petrophysical for facies in all_facies]
+        self.rocks = [rock or facies.rock for facies in all_facies]
+        self.anisotropy = prior.means[:, None, 4:]
+        each = np.array([own.bounds for own in self.rocks])
+        self.bounds = np.column_stack([each[..., 0].max(axis=0), each[..., 1].min(axis=0)])
+
+    def log_weights(self, petrophysics: ArrayLike) -> Array:
+        densities = np.stack([own.log_density(petrophysics) for own in self.gaussians], axis=-1)
+        return densities + np.log(self.shares.clip(1e-300))
+
+    def log_properties(self, petrophysics: ArrayLike) -> Array:
+        return np.einsum("lf,flp->lp", *self._parts(petrophysics))
+
+    def jacobian(self, petrophysics: ArrayLike) -> Array:
+        weights, values = self._parts(petrophysics)
+        pulls = np.array([(own.mean - petrophysics) @ own.precision for own in self.gaussians])
+        pulls -= np.einsum("lf,flr->lr", weights, pulls)
+        slopes = values[..., None] * pulls[:, :, None]
+        slopes[:, :, :4] += [own.jacobian(petrophysics) for own in self.rocks]
+        return np.einsum("lf,flpr->lpr", weights, slopes)
+
+    def _parts(self, petrophysics: ArrayLike) -> tuple[Array, Array]:
+        values = np.array([own.log_properties(petrophysics) for own in self.rocks])
+        values = np.concatenate([values, self.anisotropy.repeat(values.shape[1], axis=1)], axis=2)
+        return softmax(self.log_weights(petrophysics), axis=-1), values

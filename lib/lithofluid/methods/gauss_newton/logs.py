@@ -1,0 +1,52 @@
+"""Point-by-point inversion of well logs (eqs. 16 to 20)."""
+
+import warnings
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lithofluid._checks import Array, as_floats, require_between, require_positive
+from lithofluid.inference import ConvergenceWarning
+from lithofluid.methods.gauss_newton.solver import minimize, usable_bounds, with_shale
+from lithofluid.physics import RockPhysics
+from lithofluid.priors import Gaussian, Well
+from lithofluid.priors.well import GEOPHYSICAL
+
+
+def invert_logs(
+    well: Well,
+    rock: RockPhysics,
+    prior: Gaussian,
+    *,
+    noise: ArrayLike = (0.02, 0.03, 0.01, 0.1),
+    iterations: int = 100,
+) -> tuple[Array, Array]:
+    """The petrophysics (samples, n) at each depth on its own, and its covariance (samples, n, n).
+
+    ``prior`` is of porosity, water saturation and, optionally, shale volume. ``noise`` is the
+    relative error of Vp, Vs, density and resistivity, the rock model's included. A missing curve
+    or sample is left out, so a depth without any returns the prior.
+    """
+    if not isinstance(prior, Gaussian) or prior.mean.size not in (2, 3):
+        raise ValueError(f"prior must be a Gaussian of 2 or 3 fractions, got {prior!r}")
+    require_between("the prior's mean, as fractions,", prior.mean, 0, 1)
+    std = as_floats("noise", noise)
+    if std.shape != (4,):
+        raise ValueError(f"noise must hold a value for each of {GEOPHYSICAL}, got {noise!r}")
+    require_positive("noise", std)
+    observed, count = np.log(well.table(GEOPHYSICAL)), prior.mean.size
+    if np.isnan(observed).all():
+        raise ValueError(f"well {well.name!r} has none of the logs {', '.join(GEOPHYSICAL)}")
+    weights, observed = ~np.isnan(observed) / std, np.nan_to_num(observed)
+
+    def forward(values: Array) -> tuple[Array, Array]:
+        petrophysics = with_shale(values)
+        slopes = weights[..., None] * rock.jacobian(petrophysics)[..., :count]
+        return weights * (rock.log_properties(petrophysics) - observed), slopes
+
+    mean, bounds = np.tile(prior.mean, (len(observed), 1)), usable_bounds(rock.bounds)[:count]
+    found = minimize(forward, mean, prior.precision, bounds, iterations)
+    if failed := np.count_nonzero(~found.converged):
+        message = f"{failed} samples have not converged in {iterations} iterations: allow more"
+        warnings.warn(message, ConvergenceWarning, stacklevel=2)
+    return found.values, found.covariance

@@ -1,0 +1,158 @@
+"""Clean sand by Raymer's velocity, and Archie's or the CRIM resistivity.
+
+Equation numbers are those of Dell'Aversana, Bernasconi and Chiappa (2016).
+"""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lithofluid._checks import Array, require, require_choice, require_positive
+from lithofluid.physics.dual import Quantity, value_of, variables
+from lithofluid.physics.granular import require_modulus, voigt
+from lithofluid.physics.rock import _fractions, _log_slopes
+
+
+def raymer(
+    porosity: Quantity,
+    *,
+    solid_velocity: Quantity,
+    fluid_velocity: Quantity,
+    solid_density: Quantity,
+    fluid_density: Quantity,
+) -> Quantity:
+    """Vp by eq. 4: a rock under a porosity of 0.37, a suspension over 0.47, a blend between."""
+    low, high = _clipped(porosity, -np.inf, 0.37), _clipped(porosity, 0.47, np.inf)
+    rock = (1 - low) * (1 - low) * solid_velocity + low * fluid_velocity
+    compliance = high / (fluid_density * fluid_velocity**2)
+    compliance = compliance + (1 - high) / (solid_density * solid_velocity**2)
+    suspension = (voigt(solid_density, fluid_density, high) * compliance) ** -0.5
+    share = (_clipped(porosity, 0.37, 0.47) - 0.37) / 0.1
+    return 1 / ((1 - share) / rock + share / suspension)
+
+
+def archie(
+    porosity: Quantity,
+    water_saturation: Quantity,
+    *,
+    water_resistivity: float,
+    tortuosity: float = 1.0,
+    cementation_exponent: float = 2.0,
+    saturation_exponent: float = 2.0,
+) -> Quantity:
+    """The resistivity of a rock in which only the water conducts (eqs. 9 to 11)."""
+    formation_factor = tortuosity * porosity**-cementation_exponent
+    return water_resistivity * formation_factor * water_saturation**-saturation_exponent
+
+
+def crim(
+    porosity: Quantity,
+    water_saturation: Quantity,
+    *,
+    water_resistivity: float,
+    grain_resistivity: float = np.inf,
+    hydrocarbon_resistivity: float = np.inf,
+) -> Quantity:
+    """Resistivity by the complex refractive index method: roots of conductivity mix by volume."""
+    fluid = voigt(hydrocarbon_resistivity**-0.5, water_resistivity**-0.5, water_saturation)
+    return voigt(grain_resistivity**-0.5, fluid, porosity) ** -2
+
+
+@dataclass(frozen=True, kw_only=True)
+class RaymerRock:
+    """A rock model to use wherever a ``RockModel`` goes, in the same units. It ignores shale.
+
+    ``electrical`` is ``"archie"`` or ``"crim"``. ``fluid_mixing`` averages the fluids'
+    ``"velocity"`` (eq. 25) or their ``"modulus"`` (eqs. 5 to 7). The defaults are table 1.
+    """
+
+    electrical: str = "archie"
+    fluid_mixing: str = "velocity"
+    grain_bulk: float = 37.0
+    grain_shear: float = 13.0
+    grain_density: float = 2.65
+    water_bulk: float = 2.2
+    water_density: float = 0.99
+    hydrocarbon_bulk: float = 0.87
+    hydrocarbon_density: float = 0.74
+    vp_over_vs: float = 3**0.5
+    water_resistivity: float = 1 / 3.4
+    tortuosity: float = 0.88
+    cementation_exponent: float = 1.37
+    saturation_exponent: float = 2.0
+    grain_resistivity: float = 1e6
+    hydrocarbon_resistivity: float = 1e6
+
+    def __post_init__(self) -> None:
+        require_choice("electrical", self.electrical, ("archie", "crim"))
+        require_choice("fluid_mixing", self.fluid_mixing, ("velocity", "modulus"))
+        for field in fields(RaymerRock)[2:]:
+            name, value = field.name, getattr(self, field.name)
+            require_positive(name, value)
+            if name.endswith(("_bulk", "_shear")):
+                require_modulus(name, value)
+            elif name.endswith("_density"):
+                require(name, value, value < 25, "in g/cm³ (not kg/m³)")
+        require("vp_over_vs", self.vp_over_vs, self.vp_over_vs**2 > 4 / 3, "over √(4/3)")
+
+    @property
+    def bounds(self) -> Array:
+        """The lowest and highest porosity, water saturation and shale volume, (3, 2)."""
+        return np.array([[0.0, 1.0]] * 3)
+
+    def log_properties(self, petrophysics: ArrayLike) -> Array:
+        """ln(Vp, Vs, density, resistivity), (..., 4), from petrophysics of shape (..., 3)."""
+        return np.log(np.stack(self._properties(*_fractions(petrophysics)[:2]), axis=-1))
+
+    def jacobian(self, petrophysics: ArrayLike) -> Array:
+        """The derivative of ``log_properties`` by the petrophysics, (..., 4, 3)."""
+        fractions = _fractions(petrophysics)
+        return _log_slopes(self._properties(*variables(*fractions, ndim=fractions.ndim - 1)[:2]))
+
+    def _properties(self, porosity: Quantity, saturation: Quantity) -> tuple[Quantity, ...]:
+        fluid_density = voigt(self.hydrocarbon_density, self.water_density, saturation)
+        if self.fluid_mixing == "velocity":
+            oil = _velocity(self.hydrocarbon_bulk, self.hydrocarbon_density)
+            fluid = voigt(oil, _velocity(self.water_bulk, self.water_density), saturation)
+        else:
+            modulus = voigt(self.hydrocarbon_bulk, self.water_bulk, saturation)
+            fluid = _velocity(modulus, fluid_density)
+        vp = raymer(
+            porosity,
+            solid_velocity=_velocity(self.grain_bulk + self.grain_shear / 0.75, self.grain_density),
+            fluid_velocity=fluid,
+            solid_density=self.grain_density,
+            fluid_density=fluid_density,
+        )
+        # Equation 8. Its restatement as eq. 28 drops the porosity from the water's term.
+        density = voigt(self.grain_density, fluid_density, porosity)
+        return vp, vp / self.vp_over_vs, density, self._resistivity(porosity, saturation)
+
+    def _resistivity(self, porosity: Quantity, saturation: Quantity) -> Quantity:
+        if self.electrical == "crim":
+            return crim(
+                porosity,
+                saturation,
+                water_resistivity=self.water_resistivity,
+                grain_resistivity=self.grain_resistivity,
+                hydrocarbon_resistivity=self.hydrocarbon_resistivity,
+            )
+        return archie(
+            porosity,
+            saturation,
+            water_resistivity=self.water_resistivity,
+            tortuosity=self.tortuosity,
+            cementation_exponent=self.cementation_exponent,
+            saturation_exponent=self.saturation_exponent,
+        )
+
+
+def _velocity(modulus: Quantity, density: Quantity) -> Quantity:
+    return (1e6 * modulus / density) ** 0.5
+
+
+def _clipped(quantity: Quantity, low: float, high: float) -> Quantity:
+    value = value_of(quantity)
+    inside = (value > low) & (value <= high)
+    return quantity * inside + np.where(inside, 0.0, np.clip(value, low, high))
