@@ -8,6 +8,7 @@ from lithofluid.methods.gauss_newton import (
     invert_logs,
     three_stages,
 )
+from lithofluid.methods.markov_field import Lithotype, PottsPrior, markov_field
 from lithofluid.methods.single_loop import single_loop
 from lithofluid.methods.two_step import TwoStep, two_step
 from lithofluid.methods.two_step_inputs import neighbour_noise, vertical_correlation
@@ -16,11 +17,14 @@ from lithofluid.methods.two_step_rock import LinearRock
 __all__ = [
     "FullWaveform",
     "LinearRock",
+    "Lithotype",
+    "PottsPrior",
     "TwoStep",
     "full_waveform_response",
     "gauss_newton",
     "invert_layers",
     "invert_logs",
+    "markov_field",
     "neighbour_noise",
     "single_loop",
     "three_stages",

@@ -1,0 +1,91 @@
+"""Chains that advance together, so that one call of a forward model serves them all."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lithofluid._checks import Array
+from lithofluid.methods.markov_field.conditionals import draw_levels
+from lithofluid.methods.markov_field.kernel import walk
+from lithofluid.methods.markov_field.likelihood import Reflectivity, Term
+from lithofluid.methods.markov_field.lithotypes import PottsPrior
+
+_MOVES = 20  # the most moves in a step, for each layer
+
+
+class Chains:
+    """A step is a run of cheap moves under a stand-in likelihood, which the true one then judges.
+
+    The moves are reversible, so the posterior is exact whatever the stand-in (Liu 2001, 9.4.3).
+    """
+
+    def __init__(
+        self,
+        prior: PottsPrior,
+        terms: Sequence[Term],
+        seismic: Reflectivity,
+        blocks: tuple[Array, int],
+        bounds: Array,
+        count: int,
+        generator: np.random.Generator,
+    ) -> None:
+        self.prior, self.bounds, self.generator = prior, bounds, generator
+        self.seismic, (self.order, self.split) = seismic, blocks
+        gaussians = [lithotype.geophysical for lithotype in prior.lithotypes]
+        self.rocks = np.array(
+            [[*g.precision, g.mean, [g.log_density(g.mean), g.std[3], 0, 0]] for g in gaussians]
+        )
+        self.columns = generator.integers(len(gaussians), size=(count, prior.layers))
+        self.states = generator.standard_normal((count, len(self.order)))
+        white = self.states[:, : 4 * prior.layers].reshape(count, -1, 4, 1)
+        factors = np.linalg.cholesky([g.covariance for g in gaussians])[self.columns]
+        models = self.rocks[self.columns, 4] + (factors @ white)[..., 0]
+        self.states[:, : 4 * prior.layers] = models.reshape(count, -1)
+        self.levels = {term: np.ones((count, 2)).clip(*bounds) for term in terms}
+        self.squares: dict[Term, Array] = {}
+
+    def adapt(self, terms: Sequence[Term], history: Array) -> None:
+        """Turn to ``terms``, and fit the stand-in and the proposals to recent states."""
+        self.squares = {term: term.squares(self.states) for term in terms}
+        (count, unknowns), layers = self.states.shape, self.prior.layers
+        resistivities = np.exp(history[:, :, 3 : 4 * layers : 4])
+        centres = np.hstack([history.mean(axis=1), (1 / resistivities).mean(axis=1)])
+        centres[:, 3 : 4 * layers : 4] = resistivities.mean(axis=1)
+        self.slopes = np.zeros((count, unknowns + layers))
+        self.guides = np.zeros((count, unknowns + layers, unknowns + layers))
+        for term in terms:
+            for own in zip(centres, self.levels[term], self.guides, self.slopes, strict=True):
+                term.add_stand_in(*own)
+        self.axes = np.zeros((count, unknowns, unknowns))
+        offsets = (history - history.mean(axis=1, keepdims=True))[:, :, self.order]
+        for block in slice(self.split), slice(self.split, None):
+            part = offsets[:, :, block]
+            variances, axes = np.linalg.eigh(part.swapaxes(1, 2) @ part / part.shape[1])
+            lengths = np.sqrt(variances.clip(0) + 1e-6)
+            self.axes[:, block, block] = lengths[:, :, None] * axes.swapaxes(1, 2)
+
+    def step(self, power: float) -> Array:
+        """Advance under the likelihood raised to ``power``, and return which chains moved."""
+        length, soften, softness = self.generator.random(3)
+        moves = 1 + int(_MOVES * self.prior.layers * length)
+        # A softer likelihood now and then frees a chain from where the stand-in is too strict.
+        guided = power * (softness if soften < 0.05 else 1.0)
+        columns, states, seismic = self.columns.copy(), self.states.copy(), self.seismic
+        factors = {term: term.factors(self.levels[term]) for term in self.squares}
+        gain = np.empty(len(states))
+        for i in range(len(states)):
+            stand_in = self.rocks, float(self.prior.beta), self.guides[i], self.slopes[i], guided
+            blocks = self.axes[i], self.order, self.split
+            exact = seismic.padding, seismic.spread, seismic.angles, seismic.forms(factors, i)
+            chain = moves, columns[i], states[i], self.generator
+            gain[i] = -guided * walk(*stand_in, *blocks, *exact, *chain)
+        offered = {term: term.squares(states) for term in self.squares}
+        for term, squares in offered.items():
+            gain -= power * ((squares - self.squares[term]) / factors[term] ** 2).sum(axis=1) / 2
+        moved = -self.generator.standard_exponential(len(gain)) < gain
+        self.columns[moved], self.states[moved] = columns[moved], states[moved]
+        for term, squares in self.squares.items():
+            squares[moved] = offered[term][moved]
+            if power == 1 and self.bounds[0] < self.bounds[1]:
+                draw_levels(self.levels[term], squares, term.groups, self.bounds, self.generator)
+        return moved

@@ -1,0 +1,147 @@
+"""Run the chains, and summarise their draws."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from tqdm import tqdm
+
+from lithofluid._checks import Array, Seed, as_floats, require_count
+from lithofluid.inference import DataSet, Distribution, Mixture, Posterior
+from lithofluid.inference.likelihood import one_blas_thread
+from lithofluid.inference.properties import GEOPHYSICAL, PETROPHYSICAL
+from lithofluid.inference.samplers import ConvergenceWarning
+from lithofluid.methods.markov_field.chains import Chains
+from lithofluid.methods.markov_field.likelihood import Reflectivity, make_terms
+from lithofluid.methods.markov_field.lithotypes import PottsPrior
+from lithofluid.priors import Prior
+
+R_HAT = 1.2  # the paper's limit
+_KEPT = 1000  # draws of a chain, burn-in included
+_ADAPTATIONS = 16
+_FIRST_POWER = 1e-3
+
+
+def markov_field(
+    prior: Prior | PottsPrior,
+    data_sets: Sequence[DataSet],
+    *,
+    seed: Seed = None,
+    steps: int = 1000,
+    chains: int = 4,
+    first: Sequence[DataSet] = (),
+    noise_range: tuple[float, float] = (0.5, 2.0),
+    noise_correlation_ms: float = 0.0,
+    progress: bool = False,
+) -> Posterior:
+    """Lithotypes, geophysical properties, porosity and saturation by MCMC (Chen and Hoversten).
+
+    A :class:`Prior` is read by :meth:`PottsPrior.from_prior`. Each of the ``chains`` takes
+    ``steps`` steps of about ten moves a layer; the first half is burn-in.
+
+    - ``first``: those of ``data_sets``, such as low frequencies, that burn-in starts with alone.
+    - ``noise_range``: the bounds of the unknown factors on each data set's stated noise, at its
+      nearest and farthest angle or offset. ``(1, 1)`` takes the noise as known.
+    - ``noise_correlation_ms``: the length of the seismic noise's exponential correlation in time.
+
+    ``properties`` hold the draws after burn-in, chain by chain, and an empty list of data sets
+    gives the prior. A :class:`ConvergenceWarning` says that an R-hat exceeds 1.2.
+    """
+    if not isinstance(prior, Prior | PottsPrior):
+        raise ValueError(f"prior must be a Prior or a PottsPrior, got {type(prior).__name__}")
+    field = PottsPrior.from_prior(prior) if isinstance(prior, Prior) else prior
+    for given in data_sets, first:
+        if not isinstance(given, Sequence):
+            raise ValueError(f"give a list of data sets, got {type(given).__name__}")
+    require_count("steps", steps, 20)
+    require_count("chains", chains, 2)
+    bounds = as_floats("noise_range", noise_range).copy()
+    if bounds.shape != (2,) or not 0 < bounds[0] <= bounds[1]:
+        raise ValueError(f"noise_range must be two positive factors in order, got {noise_range!r}")
+    terms, order, split = make_terms(data_sets, field.layers, field.thickness, noise_correlation_ms)
+    if strangers := [data for data in first if data not in data_sets]:
+        name = getattr(strangers[0], "name", strangers[0])
+        raise ValueError(f"first must name some of data_sets, got another {name} data set")
+    early = [term for term, data in zip(terms, data_sets, strict=True) if data in first] or terms
+
+    generator, thin, burn_in = np.random.default_rng(seed), -(-steps // _KEPT), steps // 2
+    seismic = Reflectivity(terms, field.layers, noise_correlation_ms)
+    run = Chains(field, terms, seismic, (order, split), bounds, chains, generator)
+    states = np.empty((chains, -(-steps // thin), len(order)))
+    columns = np.empty((*states.shape[:2], field.layers), np.int8)
+    levels, moved = np.empty((*states.shape[:2], len(terms), 2)), np.zeros(chains)
+    with one_blas_thread():
+        for step in tqdm(range(steps), unit="step", disable=not progress):
+            if step < burn_in and step % -(-burn_in // _ADAPTATIONS) == 0:
+                done = -(-step // thin)
+                history = states[:, 2 * done // 3 : done] if done else run.states[:, None]
+                run.adapt(early if step < 0.3 * burn_in else terms, history)
+            # The data come in gently over the first part of burn-in.
+            moved += run.step(_FIRST_POWER ** max(0, 1 - step / (0.6 * burn_in))) * (
+                step >= burn_in
+            )
+            if step % thin == 0:
+                states[:, step // thin], columns[:, step // thin] = run.states, run.columns
+                for i, term in enumerate(terms):
+                    levels[:, step // thin, i] = run.levels[term]
+
+    kept = np.s_[:, -(-burn_in // thin) :]
+    indicators = columns[kept][..., None] == np.arange(len(field.names))
+    # A rare lithotype that one chain met briefly is no sign of disagreement: hence the floor.
+    r_hat = max(
+        split_r_hat(indicators, floor=0.01), *map(split_r_hat, (states[kept], levels[kept]))
+    )
+    if r_hat > R_HAT:
+        message = (
+            f"the chains disagree after {steps:,} steps, with R-hat {r_hat:.2f} "
+            f"(wanted under {R_HAT}): allow more steps"
+        )
+        warnings.warn(message, ConvergenceWarning, stacklevel=2)
+    names = [term.name for term in terms]
+    names = [f"{name} {i + 1}" if name in names[:i] else name for i, name in enumerate(names)]
+    diagnostics = {
+        "method": "markov_field",
+        "chains": chains,
+        "steps": steps,
+        "burn_in": burn_in,
+        "r_hat": r_hat,
+        "converged": r_hat <= R_HAT,
+        "acceptance": float(moved.mean() / (steps - burn_in)),
+        "noise_factors": {name: levels[kept][:, :, i] for i, name in enumerate(names)},
+        "nuisances": {n: states[kept][..., t.nuisances] for n, t in zip(names, terms, strict=True)},
+    }
+    rest = _summaries(field, columns[kept], states[kept], generator)
+    rest |= {"diagnostics": diagnostics, "chains": columns}
+    return Posterior.from_samples(field.names, field.pay, field.thickness, columns[kept], **rest)
+
+
+def split_r_hat(draws: Array, floor: float = 1e-20) -> float:
+    """The worst split R-hat of draws (chains, draws, ...); ``floor`` adds to each variance."""
+    halves = np.concatenate(np.split(draws[:, draws.shape[1] % 2 :], 2, axis=1))
+    within, between = halves.var(axis=1).mean(axis=0), halves.mean(axis=1).var(axis=0, ddof=1)
+    return float(np.sqrt(1 + between / (within + floor)).max(initial=1))
+
+
+def _summaries(
+    prior: PottsPrior, columns: Array, states: Array, generator: np.random.Generator
+) -> dict[str, Any]:
+    labels = columns.reshape(-1, prior.layers)
+    models = states[:, :, : 4 * prior.layers].reshape(*labels.shape, 4)
+    weights, exact = np.ones(len(labels)), np.zeros(1)
+    properties = {
+        name: Mixture(weights, models[..., i], exact, logarithmic=True)
+        for i, name in enumerate(GEOPHYSICAL[:4])
+    }
+    if any(lithotype.joint is None for lithotype in prior.lithotypes):
+        return {"properties": properties}
+    logs = np.empty((*labels.shape, 2))
+    for label, lithotype in enumerate(prior.lithotypes):
+        logs[labels == label] = lithotype.draw_reservoir(models[labels == label], generator)
+    fractions = np.exp(logs.clip(max=0))
+    for i, name in enumerate(PETROPHYSICAL[:2]):
+        properties[name] = Mixture(weights, fractions[..., i], exact, bounds=(0, 1))
+    pores = (prior.pay[labels] * fractions[..., 0] * (1 - fractions[..., 1])).sum(axis=-1)
+    thicknesses, counts = np.unique(prior.thickness * pores, return_counts=True)
+    pore_thickness = Distribution(thicknesses, counts / counts.sum())
+    return {"properties": properties, "pore_thickness": pore_thickness}

@@ -1,0 +1,177 @@
+"""Seismic and CSEM likelihoods with unknown noise levels (eqs. 3 and 4), and their stand-in."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import linalg, sparse
+
+from lithofluid._checks import Array, require_between
+from lithofluid.inference import Csem, Seismic
+from lithofluid.inference.data_set import Mode, checked_noise
+
+
+class Term:
+    """One data set. Its stated noise is scaled by a factor that is linear in angle or offset."""
+
+    def __init__(
+        self, data: Seismic | Csem, layers: int, thickness: float, correlation_ms: float
+    ) -> None:
+        if data.observed is None:
+            raise ValueError(f"the {data.name} data set has no observed values")
+        present = np.flatnonzero(~np.isnan(data.observed))
+        if not present.size:
+            raise ValueError(f"every observed value of the {data.name} data set is missing")
+        self.present = present
+        self.name, self.layers, self.observed = data.name, layers, data.observed[present]
+        self.electric = isinstance(data, Csem)
+        self.whitener = _whitener(data, present, correlation_ms) * np.sqrt(data.weight)
+        # Data sets with the same surroundings share the unknowns that describe them.
+        self.surroundings: object
+        if isinstance(data, Csem):
+            if np.ndim(data.thickness) == 0 and not np.isclose(data.thickness, thickness):
+                raise ValueError(
+                    f"the {data.name} data set has layers of {data.thickness:g} m, "
+                    f"but the prior's are {thickness:g} m"
+                )
+            place = np.tile(data.survey.offsets, 1 + data.phase)
+            self.surroundings = data.above, data.below
+        else:
+            place, self.surroundings = data.angles, (data.padding, data.scale_log_std)
+        self.forward: Any = data._evaluator(layers, 4).select(present)
+        self.anisotropic: Any = (
+            data._evaluator(layers, 5).select(present) if self.electric else None
+        )
+        places, self.group, counts = np.unique(
+            place[present], return_inverse=True, return_counts=True
+        )
+        self.groups = np.array([(places - places[0]) / (np.ptp(places) or 1), counts])
+        self.summer = sparse.csr_array((np.ones(present.size), (self.group, range(present.size))))
+        self.nuisances = np.arange(0)  # their places in a state
+
+    def squares(self, states: Array) -> Array:
+        """Sums of squared residuals over the stated noise, (chains, angles or offsets)."""
+        models = states[:, : 4 * self.layers].reshape(len(states), -1, 4).copy()
+        responses = self.forward(models, states[:, self.nuisances], Mode.NONE)[0]
+        white = self.whitener @ (self.observed - responses).T
+        return np.ascontiguousarray((self.summer @ white**2).T)
+
+    def factors(self, levels: Array) -> Array:
+        return levels[..., :1] + self.groups[0] * (levels[..., 1:] - levels[..., :1])
+
+    def add_stand_in(self, centre: Array, levels: Array, guide: Array, slope: Array) -> None:
+        """Add the curvature, and the gradient at zero, of a response linear about ``centre``.
+
+        Thin layers act on the field through resistivity across them and conductivity along them,
+        so a response linear in those two holds even when a layer changes its lithotype.
+        """
+        layers, nuisance = self.layers, centre[None, self.nuisances]
+        model, layer = centre[: 4 * layers].reshape(layers, 4).copy(), np.arange(layers)
+        if self.electric:
+            resistivity, conductivity = model[:, 3:].copy(), centre[-layers:, None]
+            model = np.c_[model[:, :3], np.log(resistivity), np.log(resistivity * conductivity)]
+            response, derivatives = self.anisotropic(model[None], nuisance, Mode.TRUE)
+            across, along, rest = np.split(derivatives[0], [layers, 2 * layers])
+            rows = np.vstack([(across + along) / resistivity, along / conductivity, rest])
+            own = np.r_[4 * layer + 3, len(centre) - layers + layer, self.nuisances]
+        else:
+            response, (rows,) = self.forward(model[None], nuisance, Mode.TRUE)
+            own = np.r_[4 * layer, 4 * layer + 1, 4 * layer + 2, self.nuisances]
+        factors = self.factors(levels)[self.group]
+        jacobian = self.whitener @ rows.T / factors[:, None]
+        curvature = jacobian.T @ jacobian
+        guide[np.ix_(own, own)] += curvature
+        residual = self.whitener @ (self.observed - response[0]) / factors
+        slope[own] += residual @ jacobian + curvature @ centre[own]
+
+
+class Reflectivity:
+    """The seismic terms as quadratic forms in each angle's complex reflection coefficients.
+
+    Noise that is shared between angles is left to :meth:`Term.squares`.
+    """
+
+    def __init__(self, terms: Sequence[Term], layers: int, correlation_ms: float) -> None:
+        seismic = [term for term in terms if not term.electric]
+        radians = np.unique([angle for term in seismic for angle in term.forward.angles])
+        self.angles = np.c_[np.sin(radians) ** 2, np.cos(radians)]
+        self.padding, self.spread = np.empty((0, 4, 3)), 0.0
+        self.parts: dict[Term, tuple[Array, Array]] = {}
+        for term in seismic:
+            forward, data = term.forward, term.forward.data
+            if forward.pad:
+                self.padding = np.hstack([forward.pad_factors, forward.pad_means[:, None]])
+            self.spread = float(data.scale_log_std)
+            pulses = forward.pulses[:, 1:-1].T.reshape(len(term.observed), -1)
+            rows = np.c_[
+                pulses if forward.restore is None else pulses[forward.restore], term.observed
+            ]
+            if data.noise.ndim == 2:
+                data = replace(data, noise=data.noise * (data.angles[:, None] == data.angles))
+            white = _whitener(data, term.present, correlation_ms) @ rows * np.sqrt(data.weight)
+            traces = [white[term.group == g] for g in range(len(forward.angles))]
+            forms = np.array([trace.T @ trace[:, :-1] for trace in traces])
+            self.parts[term] = np.searchsorted(radians, forward.angles), forms
+        size = 2 * (layers + len(self.padding) - 1)
+        self.shape = len(radians), size + 1, size
+
+    def forms(self, factors: Mapping[Term, Array], chain: int) -> Array:
+        """The sum over the terms that have noise ``factors``, (chains, angles)."""
+        total = np.zeros(self.shape)
+        for term, (places, forms) in self.parts.items():
+            if term in factors:
+                rows = slice(None) if len(places) == len(total) else places
+                total[rows] += forms / factors[term][chain, :, None, None] ** 2
+        return total
+
+
+def make_terms(
+    data_sets: Sequence[Any], layers: int, thickness: float, correlation_ms: float
+) -> tuple[list[Term], Array, int]:
+    """The terms; the unknowns, with the elastic ones first; and how many those are."""
+    require_between("noise_correlation_ms", correlation_ms, 0, 1000)
+    for data in data_sets:
+        if type(data) not in (Seismic, Csem):
+            raise ValueError(f"markov_field takes Seismic and Csem data, got {type(data).__name__}")
+    terms = [Term(data, layers, thickness, correlation_ms) for data in data_sets]
+    if len({term.surroundings for term in terms if not term.electric}) > 1:
+        names = [term.name for term in terms if not term.electric]
+        raise ValueError(f"the data sets {names} must share one padding and one scale_log_std")
+    size, places, blocks = 4 * layers, dict[object, Array](), []
+    for electric in False, True:
+        start = size
+        for term in (term for term in terms if term.electric == electric):
+            if term.surroundings not in places:
+                places[term.surroundings] = size + np.arange(term.forward.nuisances)
+                size += term.forward.nuisances
+            term.nuisances = places[term.surroundings]
+        own = np.flatnonzero((np.arange(4 * layers) % 4 == 3) == electric)
+        blocks.append(np.r_[own, start:size])
+    return terms, np.concatenate(blocks), len(blocks[0])
+
+
+def _whitener(data: Seismic | Csem, present: Array, correlation_ms: float) -> Any:
+    """The matrix that makes the noise white. Exponential correlation needs only two diagonals."""
+    noise = checked_noise(data.noise, data.observed.shape)
+    correlated = correlation_ms > 0 and isinstance(data, Seismic)
+    if noise.ndim == 2:
+        if correlated:
+            raise ValueError(
+                f"the {data.name} data set has a noise covariance already, "
+                f"so noise_correlation_ms must be 0, got {correlation_ms:g}"
+            )
+        factor = np.linalg.cholesky(noise[np.ix_(present, present)])
+        return linalg.solve_triangular(factor, np.eye(len(factor)), lower=True)
+    scale = sparse.diags_array(1 / noise[present], format="csr")
+    if not correlated or not isinstance(data, Seismic):
+        return scale
+    order = np.lexsort([data.times_ms[present], data.angles[present]])
+    gaps = np.diff(data.times_ms[present][order], prepend=-np.inf)
+    gaps[np.diff(data.angles[present][order], prepend=-1) != 0] = np.inf
+    if not gaps.all():
+        time = data.times_ms[present][order][gaps.argmin()]
+        raise ValueError(f"correlated noise needs distinct times in a trace, got {time:g} ms twice")
+    memory = np.exp(-gaps / correlation_ms)
+    weights = np.r_[np.ones(len(order)), -memory] / np.tile(np.sqrt(1 - memory**2), 2)
+    return sparse.csr_array((weights, (np.tile(order, 2), np.r_[order, np.roll(order, 1)]))) @ scale

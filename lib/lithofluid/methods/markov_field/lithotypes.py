@@ -1,0 +1,137 @@
+"""Statistical rock physics for each lithotype, and the Potts field that orders them."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import log_ndtr, ndtri_exp
+
+from lithofluid._checks import (
+    Array,
+    Seed,
+    as_floats,
+    require_between,
+    require_count,
+    require_positive,
+    store,
+)
+from lithofluid.priors import Facies, Gaussian, Prior
+
+_LEAST = 0.01  # a smaller porosity or saturation counts as this, to have a logarithm
+_JITTER = 1e-3  # a spread added to every logarithm, so that a constant log has a covariance
+
+
+@dataclass(frozen=True, eq=False)
+class Lithotype:
+    """A Gaussian of ln(Vp, Vs, density, resistivity), and its tie to porosity and saturation.
+
+    ``joint`` is the Gaussian of those four with ln(porosity, water saturation), as in equation 6.
+    If ``wet``, as shale is, minus ln saturation is exponential instead, with the same mean.
+    """
+
+    name: str
+    geophysical: Gaussian
+    _: KW_ONLY
+    joint: Gaussian | None = None
+    pay: bool = False
+    wet: bool = False
+
+    def __post_init__(self) -> None:
+        for gaussian, size in (self.geophysical, 4), (self.joint, 6):
+            if gaussian is not None and gaussian.mean.size != size:
+                raise ValueError(
+                    f"lithotype {self.name!r} needs a Gaussian of {size} properties, "
+                    f"got one of {gaussian.mean.size}"
+                )
+
+    @classmethod
+    def from_logs(
+        cls, name: str, logs: ArrayLike, *, pay: bool = False, wet: bool = False
+    ) -> "Lithotype":
+        """Fit rows of Vp, Vs, density, resistivity, porosity and water saturation."""
+        label = f"the logs of lithotype {name!r}"
+        rows = as_floats(label, logs)
+        if rows.ndim != 2 or rows.shape[1] != 6 or len(rows) < 8:
+            raise ValueError(f"{label} must have 8 or more rows of 6 values, got {rows.shape}")
+        require_positive(label, rows[:, :4])
+        require_between(f"porosity and saturation in {label}", rows[:, 4:], 0, 1)
+        values = np.log(np.c_[rows[:, :4], rows[:, 4:].clip(_LEAST)])
+        joint = Gaussian(values.mean(axis=0), np.cov(values.T) + _JITTER**2 * np.eye(6))
+        geophysical = Gaussian(joint.mean[:4], joint.covariance[:4, :4])
+        return cls(name, geophysical, joint=joint, pay=pay, wet=wet)
+
+    def draw_reservoir(self, model: Array, seed: Seed = None) -> Array:
+        """Gibbs draws of ln(porosity, saturation), (n, 2), given log-properties (n, 4).
+
+        These are equations 13 to 19, derived afresh: a conditional mean is the linear term over the
+        precision, and the exponential prior of a wet rock adds 1/β to that term and cuts off at 0.
+        """
+        if self.joint is None:
+            raise ValueError(f"lithotype {self.name!r} has no tie to porosity and saturation")
+        generator, mean = np.random.default_rng(seed), self.joint.mean
+        precision = self.joint.precision[4:, 4:].copy()
+        linear = precision @ mean[4:] - (model - mean[:4]) @ self.joint.precision[:4, 4:]
+        if self.wet:
+            own, scale = self.joint.covariance[4:, 4:], max(-mean[5], _JITTER)
+            # A trace of precision keeps the saturation's conditional a proper Gaussian.
+            precision += np.diag([1 / own[0, 0], 1e-4 / scale**2]) - np.linalg.inv(own)
+            linear += [mean[4] / own[0, 0], 1 / scale] - np.linalg.solve(own, mean[4:])
+        # Saturation comes first and from its marginal, so one sweep gives an independent draw.
+        covariance = np.linalg.inv(precision)
+        centre, std = linear @ covariance[1], np.sqrt(covariance[1, 1])
+        below = log_ndtr(-centre / std) if self.wet else 0.0
+        saturation = centre + std * ndtri_exp(below - generator.standard_exponential(len(model)))
+        porosity = (linear[:, 0] - precision[0, 1] * saturation) / precision[0, 0]
+        porosity += generator.standard_normal(len(model)) / np.sqrt(precision[0, 0])
+        return np.c_[porosity, saturation]
+
+
+@dataclass(frozen=True, eq=False)
+class PottsPrior:
+    """Layers independent given their lithotypes; each like pair weighs e^``beta`` (eq. 7)."""
+
+    lithotypes: Sequence[Lithotype]
+    layers: int
+    thickness: float
+    _: KW_ONLY
+    beta: float = 1.0
+
+    def __post_init__(self) -> None:
+        store(self, lithotypes=tuple(self.lithotypes))
+        require_between("the number of lithotypes", len(self.lithotypes), 1, 127)
+        if len(set(self.names)) != len(self.names):
+            raise ValueError(f"lithotypes must have different names, got {list(self.names)}")
+        require_count("layers", self.layers)
+        require_positive("thickness", self.thickness)
+        require_between("beta", self.beta, 0, 20)
+
+    @classmethod
+    def from_prior(cls, prior: Prior, *, beta: float = 1.0) -> "PottsPrior":
+        """Keep each facies' Gaussian, and drop the transitions and any correlation between layers.
+
+        The tie to porosity and saturation is fitted to draws from the facies' rock model.
+        """
+        return cls([_lithotype(f) for f in prior.facies], prior.layers, prior.thickness, beta=beta)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(lithotype.name for lithotype in self.lithotypes)
+
+    @property
+    def pay(self) -> Array:
+        return np.array([lithotype.pay for lithotype in self.lithotypes])
+
+
+@lru_cache(maxsize=12)
+def _lithotype(facies: Facies) -> Lithotype:
+    joint, wet = None, "shale" in facies.name.lower() and not facies.pay
+    if not (facies.rock is None or facies.petrophysical is None or facies.rock_error is None):
+        generator = np.random.default_rng(0)  # fixed: this is part of the prior
+        low, high = facies.rock.bounds.T
+        fractions = facies.petrophysical.sample(4000, generator).clip(low.clip(_LEAST), high)
+        error = facies.rock_error * generator.standard_normal((len(fractions), 4))
+        logs = np.c_[np.exp(facies.rock.log_properties(fractions) + error), fractions[:, :2]]
+        joint = Lithotype.from_logs(facies.name, logs).joint
+    return Lithotype(facies.name, facies.geophysical, joint=joint, pay=facies.pay, wet=wet)
