@@ -186,13 +186,33 @@ def window(
             gain += (normal**2 - before**2) / 2 + math.log(rocks[new, 5, 1] / rocks[old, 5, 1])
         index[count] = j
         count += 1
+    margin = layers if generator.random() < 0.01 else int(2.5 * generator.random())
+    top, base = max(0, first - margin), min(layers, first + length + margin)
+    if not reverse and generator.random() < 0.6:
+        # CSEM data fix the summed resistivity, so the other layers of one lithotype make up for it.
+        donor = one if rocks[one, 4, 3] > rocks[other, 4, 3] else other
+        held, owed = 0.0, 0.0
+        for k in range(layers):
+            if first <= k < first + length:
+                owed += math.exp(states[1, 4 * k + 3]) - math.exp(states[0, 4 * k + 3])
+            elif labels[k] == donor:
+                held += math.exp(states[0, 4 * k + 3])
+                index[count] = 4 * k + 3
+                count += 1
+        if held:
+            shift = math.log(1 - owed / held) if owed < held else 0.0
+            gain -= shift if owed < held else np.inf  # the Jacobian
+            for j in index[length:count]:
+                states[1, j] += shift
+                if not top <= j >> 2 < base:
+                    gain += log_density(rocks, donor, states[1], j >> 2)
+                    gain -= log_density(rocks, donor, states[0], j >> 2)
     for k in range(1, layers):
         gain += beta * (int(offer[k] == offer[k - 1]) - int(labels[k] == labels[k - 1]))
     gain += power * _gain(guide, states, index, count, layers, np.bool_(False))
 
-    margin = layers if generator.random() < 0.02 else int(2.5 * generator.random())
     elastic, size = index[2 * layers :], 0
-    for k in range(max(0, first - margin), min(layers, first + length + margin)):
+    for k in range(top, base):
         for p in range(3):
             elastic[size] = 4 * k + p
             size += 1
@@ -202,7 +222,7 @@ def window(
     gain -= _integrate(rocks, guide, soft, labels, states[0], states[2], elastic, size, factor[0])
     gain += _integrate(rocks, guide, soft, offer, states[1], states[2], elastic, size, factor[1])
     accepted = int(math.log(generator.random()) < gain)
-    for k in range(first, first + length):
+    for k in range(layers):
         if accepted:
             labels[k] = offer[k]
         else:
