@@ -11,6 +11,7 @@ from lithofluid._checks import Array, Seed, require_count
 from lithofluid.inference import DataSet, Mixture, Posterior
 from lithofluid.inference.properties import GEOPHYSICAL, PETROPHYSICAL
 from lithofluid.methods.gauss_newton.layers import invert_layers
+from lithofluid.methods.gauss_newton.solver import usable_bounds
 from lithofluid.methods.two_step import pooled_prior
 from lithofluid.methods.two_step_inputs import checked_correlation, facies_with, layer_probabilities
 from lithofluid.physics import RockPhysics
@@ -35,8 +36,8 @@ def gauss_newton(
     The method knows no facies. Its prior is one Gaussian for them all, and ``samples`` draws of
     its posterior are labelled afterwards: by ``cutoffs``, or else as the most probable facies.
 
-    - ``rock``: one model for all layers. By default the facies' own models are blended, each by
-      its probability given the petrophysics.
+    - ``rock``: one model for all layers. By default a smooth blend of the facies' own models.
+      Its error is measured against them, and enters the posterior.
     - ``correlation``: between layers; by default the one that the prior's Markov chain implies.
     - ``smoothing``: the further weight on differences between layers, α of eq. 15.
     """
@@ -47,23 +48,21 @@ def gauss_newton(
     pooled, implied = pooled_prior(prior)
     vertical = implied if correlation is None else correlation
     vertical = checked_correlation("correlation", vertical, prior) + 1e-6 * np.eye(prior.layers)
-    blend = _Blend(prior, rock)
-    variances = np.einsum("fii->fi", prior.covariances).copy()
-    variances[:, :4] = [facies.rock_error**2 for facies in all_facies]
+    blend = _Blend(prior, pooled, rock)
     found = invert_layers(
         blend,
         data_sets,
         np.tile(pooled.mean.clip(0, 1), (prior.layers, 1)),
         np.kron(vertical, pooled.covariance),
         smoothing=smoothing,
-        rock_error=np.sqrt(blend.shares @ variances),
+        rock_error=blend.error(),
         iterations=iterations,
     )
 
     spread = (found.covariance + found.covariance.T) / 2
     draws = Gaussian(found.mean.ravel(), spread).sample(samples, seed).reshape(-1, 3).clip(0, 1)
     if cutoffs is None:
-        labels = blend.log_weights(draws).argmax(axis=-1)
+        labels = blend.log_weights(draws, [own.petrophysical for own in all_facies]).argmax(axis=-1)
     else:
         curves = dict(zip(PETROPHYSICAL, draws.T, strict=True))
         labels = cutoffs.label(Well("draws", np.arange(len(draws)), **curves))
@@ -82,19 +81,37 @@ def gauss_newton(
 
 
 class _Blend:
-    """The expected log-properties given the petrophysics, with ln(Rv/Rh) if the prior has it."""
+    """The facies' rock models as one, with ln(Rv/Rh) if the prior has it.
 
-    def __init__(self, prior: Prior, rock: RockPhysics | None) -> None:
-        all_facies = facies_with(prior, "gauss_newton")
+    Each is weighted by its facies' probability given the petrophysics, with every facies widened
+    by the ``pooled`` covariance: sharper switches trap the descent in local minima.
+    """
+
+    def __init__(self, prior: Prior, pooled: Gaussian, rock: RockPhysics | None) -> None:
+        self.facies = all_facies = facies_with(prior, "gauss_newton")
         self.shares = layer_probabilities(prior).mean(axis=0)
-        self.gaussians = [facies.petrophysical for facies in all_facies]
+        self.gaussians = [
+            Gaussian(own.petrophysical.mean, own.petrophysical.covariance + pooled.covariance)
+            for own in all_facies
+        ]
         self.rocks = [rock or facies.rock for facies in all_facies]
         self.anisotropy = prior.means[:, None, 4:]
         each = np.array([own.bounds for own in self.rocks])
         self.bounds = np.column_stack([each[..., 0].max(axis=0), each[..., 1].min(axis=0)])
 
-    def log_weights(self, petrophysics: ArrayLike) -> Array:
-        densities = np.stack([own.log_density(petrophysics) for own in self.gaussians], axis=-1)
+    def error(self) -> Array:
+        """The root mean square misfit to logs simulated from each facies, the same at each call."""
+        variances = []
+        for own in self.facies:
+            drawn = own.petrophysical.sample(200, seed=0).clip(*usable_bounds(self.bounds).T)
+            misfit = self.log_properties(drawn) - own.geophysical.mean
+            misfit[:, :4] += own.geophysical.mean[:4] - own.rock.log_properties(drawn)
+            scatter = np.append(own.rock_error, own.geophysical.std[4:])
+            variances.append(np.mean(misfit**2, axis=0) + scatter**2)
+        return np.sqrt(self.shares @ variances)
+
+    def log_weights(self, petrophysics: ArrayLike, gaussians: Sequence[Gaussian]) -> Array:
+        densities = np.stack([own.log_density(petrophysics) for own in gaussians], axis=-1)
         return densities + np.log(self.shares.clip(1e-300))
 
     def log_properties(self, petrophysics: ArrayLike) -> Array:
@@ -111,4 +128,4 @@ class _Blend:
     def _parts(self, petrophysics: ArrayLike) -> tuple[Array, Array]:
         values = np.array([own.log_properties(petrophysics) for own in self.rocks])
         values = np.concatenate([values, self.anisotropy.repeat(values.shape[1], axis=1)], axis=2)
-        return softmax(self.log_weights(petrophysics), axis=-1), values
+        return softmax(self.log_weights(petrophysics, self.gaussians), axis=-1), values

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from functools import cached_property
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -57,27 +57,28 @@ class FullWaveform:
             store(self, noise=checked_noise(self.noise, shape))
 
     def response(self, model: ArrayLike) -> Array:
-        stack = self._stack(checked_model(model))
-        return (stack.reflection[0, 0] @ self._synthesis[1]).real.ravel()
+        stack, matrix = _solved(self, checked_model(model)[:, :3].tobytes())
+        return (stack.reflection[0, 0] @ matrix).real.ravel()
 
     def jacobian(self, model: ArrayLike) -> Array:
-        values, matrix = checked_model(model), self._synthesis[1]
-        spectra = self._stack(values).derivative()[:, 1:-1]
+        values = checked_model(model)
+        stack, matrix = _solved(self, values[:, :3].tobytes())
+        spectra = stack.derivative()[:, 1:-1]
         traces = (spectra.reshape(-1, len(matrix)) @ matrix).real.reshape(*spectra.shape[:3], -1)
         slopes = np.zeros((len(self.angles), len(self.times_ms), *values.shape))
         slopes[..., :3] = np.moveaxis(traces, -1, 1)
         return slopes.reshape(-1, values.size)
 
-    def _stack(self, model: Array) -> Stack:
-        media = np.vstack([self.above, np.exp(model[:, :3]), self.below])
-        slowness = np.sin(np.radians(self.angles)) / media[0, 0]
-        return Stack(media, self.thickness, slowness, self._synthesis[0])
 
-    @cached_property
-    def _synthesis(self) -> tuple[Array, Array]:
-        # One thickness for all leaves the stack's height open, but a window should span it.
-        crossing_ms = 2000 * np.sum(self.thickness) / self.above[0]
-        return _synthesis(self.wavelet, self.times_ms, 3 * max(crossing_ms, *abs(self.times_ms)))
+@lru_cache(maxsize=1)  # an inversion asks for the response and the Jacobian of the same model
+def _solved(data: FullWaveform, elastic: bytes) -> tuple[Stack, Array]:
+    layers = np.exp(np.frombuffer(elastic).reshape(-1, 3))
+    height = np.mean(data.thickness) * len(layers)
+    coda_ms = 5 * 2000 * height / data.above[0]  # five return trips through the stack
+    frequencies, matrix = _synthesis(data.wavelet, data.times_ms, coda_ms)
+    media = np.vstack([data.above, layers, data.below])
+    slowness = np.sin(np.radians(data.angles)) / media[0, 0]
+    return Stack(media, data.thickness, slowness, frequencies), matrix
 
 
 def full_waveform_response(seismic: Seismic, model: ArrayLike) -> Array:

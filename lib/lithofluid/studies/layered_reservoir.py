@@ -1,0 +1,147 @@
+"""A nine-layer sand of the kind in Dell'Aversana et al. (2016, section 5), and trials on it.
+
+The paper's text gives the rock, the surveys' spacing and the reservoir's averages. The layers'
+values, the shale, the depths and the noise are ours.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from lithofluid._checks import Array, Seed, require_between, require_count, require_positive
+from lithofluid.inference import Csem, simulate
+from lithofluid.methods.gauss_newton import Estimate, FullWaveform, invert_layers, three_stages
+from lithofluid.methods.gauss_newton.solver import with_shale
+from lithofluid.methods.gauss_newton.stages import averaging
+from lithofluid.physics import Layer, MarineSurvey, RaymerRock, Ricker
+from lithofluid.priors import Well
+
+ROCK = RaymerRock()
+THICKNESS = (8.0, 13.0, 9.0, 14.0, 12.0, 7.0, 15.0, 10.0, 12.0)
+POROSITY = (0.20, 0.26, 0.30, 0.27, 0.22, 0.18, 0.24, 0.27, 0.21)
+OIL_SATURATION = (0.90, 0.88, 0.85, 0.75, 0.55, 0.35, 0.20, 0.08, 0.02)
+TRUTH = np.column_stack([POROSITY, np.subtract(1, OIL_SATURATION)])
+FINE = (10.0,) * 10
+PRIOR_MEAN, PRIOR_VARIANCE = (0.25, 0.5), (0.031, 0.15)  # eq. 34
+# The standard deviations of porosity and saturation: the prior's, and after each stage.
+TABLE_4 = ((0.17, 0.38), (0.028, 0.32), (0.026, 0.08), (0.018, 0.08))
+
+SHALE = 2500.0, 1200.0, 2.25
+SEA_DEPTH, OVERBURDEN = 1000.0, 1000.0
+SEISMIC_OFFSETS = 50.0 * np.arange(1, 25)
+CSEM_OFFSETS = 500.0 * np.arange(1, 16)
+STAGES = "Stage 1, seismic", "Stage 2, joint", "Stage 3, seismic"
+
+
+def reservoir_model(truth: Array = TRUTH) -> Array:
+    return ROCK.log_properties(with_shale(truth))
+
+
+def reservoir_data(
+    seed: Seed,
+    *,
+    seismic_noise: float = 0.3,
+    csem_noise: float = 0.03,
+    truth: Array = TRUTH,
+    thickness: tuple[float, ...] = THICKNESS,
+) -> tuple[FullWaveform, Csem, Csem]:
+    """Noisy traces, Ex and Hy. ``seismic_noise`` is relative to the traces' root mean square.
+
+    Each trace is the plane wave whose ray, reflected at the reservoir, reaches its receiver.
+    """
+    require_positive("seismic_noise", seismic_noise)
+    shale = np.radians(np.linspace(0, 60, 601))
+    sea = np.arcsin(np.sin(shale) * 1500 / SHALE[0])
+    reach = 2 * (SEA_DEPTH * np.tan(sea) + OVERBURDEN * np.tan(shale))
+    angles = np.degrees(np.interp(SEISMIC_OFFSETS, reach, shale))
+    times, model = np.arange(-24.0, 131.0, 2.0), reservoir_model(truth)
+    seismic = FullWaveform(
+        times, angles, wavelet=Ricker(50), above=SHALE, below=SHALE, thickness=thickness
+    )
+    seismic = replace(seismic, noise=seismic_noise * np.sqrt(np.mean(seismic.response(model) ** 2)))
+    generator = np.random.default_rng(seed)
+    ex, hy = (
+        Csem(
+            MarineSurvey(np.ones(1), CSEM_OFFSETS, np.zeros(1), source_height=50, component=name),
+            noise=csem_noise,
+            above=(Layer(SEA_DEPTH, 0.3), Layer(OVERBURDEN, 2)),
+            below=(Layer(None, 2),),
+            thickness=thickness,
+            phase=True,
+            name=name,
+        )
+        for name in ("ex", "hy")
+    )
+    return (
+        simulate(seismic, model, seed=generator),
+        simulate(ex, model, seed=generator),
+        simulate(hy, model, seed=generator),
+    )
+
+
+def reservoir_logs(seed: Seed, noise: tuple[float, ...] = (0.02, 0.03, 0.01, 0.1)) -> Well:
+    """A sample every half metre: noisy Vp, Vs, density and resistivity, and the true fractions."""
+    depth = np.arange(0.25, sum(THICKNESS), 0.5)
+    truth = TRUTH[np.searchsorted(np.cumsum(THICKNESS), depth)]
+    scatter = np.random.default_rng(seed).normal(0, noise, (len(depth), 4))
+    return Well("reservoir", depth, *np.exp(reservoir_model(truth) + scatter).T, *truth.T)
+
+
+def run_stages(
+    data: tuple[FullWaveform, Csem, Csem], *, equalize: bool = False
+) -> tuple[Estimate, Estimate, Estimate]:
+    """The paper's workflow, on ten and four equal layers."""
+    seismic, mean = replace(data[0], thickness=FINE), np.tile(PRIOR_MEAN, (len(FINE), 1))
+    return three_stages(ROCK, seismic, data[1:], mean, PRIOR_VARIANCE, equalize=equalize)
+
+
+def run_once(
+    data: tuple[FullWaveform, Csem, Csem], thickness: tuple[float, ...], smoothing: float = 0.0
+) -> Estimate:
+    """One joint inversion, which uses every datum once."""
+    data_sets = [replace(data_set, thickness=thickness) for data_set in data]
+    mean = np.tile(PRIOR_MEAN, (len(thickness), 1))
+    return invert_layers(ROCK, data_sets, mean, PRIOR_VARIANCE, smoothing=smoothing)
+
+
+def coverage_trials(
+    seeds: int, *, smoothing: float = 10.0, level: float = 0.9, **noise: float
+) -> pd.DataFrame:
+    """For each run, fraction and seed: the mean std, the error and the share of layers covered.
+
+    The truth is averaged over each run's layers. The last two runs invert a truth that lies on
+    the ten layers themselves, so that no error comes from the grid.
+    """
+    require_count("seeds", seeds)
+    require_between("level", level, 0, 1)
+    aligned, rows = averaging(THICKNESS, FINE) @ TRUTH, []
+    for seed in range(seeds):
+        data = reservoir_data(seed, truth=TRUTH, thickness=THICKNESS, **noise)
+        on_grid = reservoir_data(seed, truth=aligned, thickness=FINE, **noise)
+        runs = dict(zip(STAGES, run_stages(data), strict=True)) | {
+            "Stage 3, weighted by eq. 41": run_stages(data, equalize=True)[2],
+            "One joint inversion": run_once(data, FINE),
+            "One joint inversion, smoothed": run_once(data, FINE, smoothing),
+            "Stage 3, truth on the grid": run_stages(on_grid)[2],
+            "One joint inversion, truth on the grid": run_once(on_grid, FINE),
+        }
+        for name, found in runs.items():
+            grid = np.full(len(found.mean), sum(THICKNESS) / len(found.mean))
+            error = found.mean - averaging(THICKNESS, grid) @ TRUTH
+            covered = abs(error) <= ndtri(0.5 + level / 2) * found.std
+            scores = found.std.mean(axis=0), np.sqrt(np.mean(error**2, axis=0)), covered.mean(0)
+            for fraction, *values in zip(("porosity", "saturation"), *scores, strict=True):
+                rows.append((name, fraction, seed, *values, found.iterations, found.converged))
+    columns = "run", "fraction", "seed", "std", "error", "coverage", "iterations", "converged"
+    return pd.DataFrame(rows, columns=columns)
+
+
+def coverage_table(trials: pd.DataFrame) -> pd.DataFrame:
+    """Means over the seeds. Layers of one seed are not independent, so the seeds give the error."""
+    groups = trials.groupby(["fraction", "run"], sort=False)
+    table = groups[["std", "error"]].mean().set_axis(["stated std", "rms error"], axis=1)
+    table["coverage (%)"] = 100 * groups["coverage"].mean()
+    table["its standard error"] = 100 * groups["coverage"].sem()
+    return table.loc[["porosity", "saturation"]]
