@@ -4,10 +4,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from lithofluid.inference import Seismic, invert_many, simulate
+from lithofluid.inference import Seismic, correlated_noise, invert_many, simulate
 from lithofluid.io import (
     ava_noise,
-    coloured_noise,
     estimate_amplitudes,
     padding_from_prior,
     padding_from_well,
@@ -109,21 +108,23 @@ def test_the_stated_error_of_one_stations_scale_is_its_real_error():
     assert {one.noise for one in found} == {1}
 
 
-def test_evidence_finds_the_level_of_coloured_noise_with_samples_missing():
-    observed = np.array(field_stations(40, replace(SURVEY, noise=coloured_noise(SURVEY, 0.02)))[2])
+def test_evidence_finds_the_level_of_correlated_noise_with_samples_missing():
+    observed = np.array(
+        field_stations(40, replace(SURVEY, noise=correlated_noise(SURVEY, 0.02)))[2]
+    )
     observed[np.random.default_rng(1).random(observed.shape) < 0.2] = np.nan
     padding = padding_from_prior(SURVEY, PRIOR)
-    survey = replace(SURVEY, noise=coloured_noise(SURVEY, 1), padding=padding)
+    survey = replace(SURVEY, noise=correlated_noise(SURVEY, 1), padding=padding)
     stations = [replace(survey, observed=one) for one in observed]
     found = estimate_amplitudes(PRIOR, stations, scale=False)
     assert (found.scale, found.noise) == pytest.approx((1, 0.02), rel=0.08)
-    assert found.apply(survey).noise == pytest.approx(coloured_noise(SURVEY, found.noise))
+    assert found.apply(survey).noise == pytest.approx(correlated_noise(SURVEY, found.noise))
 
 
-def test_coloured_noise_has_the_autocorrelation_of_the_wavelet():
+def test_correlated_noise_has_the_autocorrelation_of_the_wavelet():
     pulse = Ricker(30)(np.arange(-100.0, 101.0))
     expected = np.correlate(pulse, pulse, "full")[200:225:4] / (pulse @ pulse)
-    covariance = coloured_noise(SURVEY, 2, white=1e-6)
+    covariance = correlated_noise(SURVEY, 2, white_share=1e-6)
     assert covariance[0, :7] == pytest.approx(4 * expected, abs=1e-4)
     assert not covariance[:7, 7:].any()
 
@@ -131,7 +132,7 @@ def test_coloured_noise_has_the_autocorrelation_of_the_wavelet():
 @pytest.mark.parametrize("coloured", [False, True])
 def test_the_scatter_about_the_ava_curve_is_the_noise(coloured):
     survey = Seismic(np.arange(0.0, 25.0, 4.0), np.arange(0, 36, 3)[:, None], wavelet=Ricker(30))
-    survey = replace(survey, noise=coloured_noise(survey, 0.01) if coloured else 0.01)
+    survey = replace(survey, noise=correlated_noise(survey, 0.01) if coloured else 0.01)
     found = [ava_noise(replace(survey, observed=one)) for one in field_stations(30, survey)[2]]
     assert np.sqrt(np.mean(np.square(found))) == pytest.approx(0.01, rel=0.08)
 
@@ -148,4 +149,4 @@ def test_what_cannot_be_estimated_names_the_cause():
     with pytest.raises(ValueError, match="got 'salt'"):
         padding_from_prior(SURVEY, PRIOR, facies="salt")
     with pytest.raises(ValueError, match="got 6,000"):
-        coloured_noise(Seismic(np.arange(6000), 10, wavelet=Ricker(30)), 1)
+        correlated_noise(Seismic(np.arange(6000), 10, wavelet=Ricker(30)), 1)

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.signal import hilbert
 
-from lithofluid.inference import Seismic
-from lithofluid.io import Checkshot, InputWarning, coloured_noise, sonic_checkshot, tie_well
+from lithofluid.inference import Seismic, correlated_noise
+from lithofluid.io import Checkshot, InputWarning, sonic_checkshot, tie_well
 from lithofluid.io.log_times import logs_in_time
 from lithofluid.io.pulses import scaled_wavelet
 from lithofluid.physics import Ricker, SampledWavelet
@@ -110,7 +110,7 @@ def test_the_applied_noise_has_the_residuals_correlation_in_time_and_angle(earth
     model, well, checkshot = earth
     data = recorded(model, Ricker(25))
     between = 0.7 + 0.3 * np.eye(3)
-    true = coloured_noise(data, 0.01, spectrum=Ricker(35), between_angles=between)
+    true = correlated_noise(data, 0.01, spectrum=Ricker(35), between_angles=between)
     found = []
     for draw in np.random.default_rng(0).standard_normal((10, len(true))):
         noisy = replace(data, observed=data.observed + np.linalg.cholesky(true) @ draw)

@@ -178,3 +178,11 @@ def test_a_thin_oil_sand_is_not_taken_for_a_spike():
 def test_bad_input_names_its_cause(well, options, message):
     with pytest.raises(ValueError, match=message):
         build(well, **options)
+
+
+def test_a_thin_seal_does_not_take_on_the_resistivity_of_the_oil_under_it():
+    wells = [stand_in_wells()[name] for name in ("WP1", "WP2")]
+    logs = Prior.from_wells(wells, layers=4, thickness=8.75, upscaling="none")
+    with pytest.warns(LogWarning, match="'shale' hardly fills a layer"):
+        layers = Prior.from_wells(wells, layers=4, thickness=8.75)
+    assert layers.means[0] == pytest.approx(logs.means[0])

@@ -178,7 +178,7 @@ def _seismic_table(case: Case, seismic: Seismic, texts: dict[str, str]) -> dict[
     if seismic.scale_log_std:
         table["wavelet_log_std"] = seismic.scale_log_std
     if seismic.noise.ndim == 2:
-        table["coloured_noise"] = True
+        table["correlated_noise"] = True
     return table | ({"weight": given["weight"]} if "weight" in given else {})
 
 

@@ -7,6 +7,16 @@ from lithofluid._checks import Array, as_floats, require, require_positive
 from lithofluid.inference.seismic_data import Seismic
 from lithofluid.physics.wavelets import Ricker, Wavelet
 
+MAX_SAMPLES = 5000  # in one station's window, whose covariance then takes 200 MB
+
+
+def require_small(seismic: Seismic) -> None:
+    if seismic.times_ms.size > MAX_SAMPLES:
+        raise ValueError(
+            f"a station may hold {MAX_SAMPLES:,} seismic samples here, got "
+            f"{seismic.times_ms.size:,}: shorten the window, or stack neighbouring angles"
+        )
+
 
 def correlated_noise(
     seismic: Seismic,
@@ -14,6 +24,8 @@ def correlated_noise(
     *,
     correlation_ms: float | None = None,
     correlation_degrees: float = 0.0,
+    spectrum: Wavelet | None = None,
+    between_angles: ArrayLike | None = None,
     white_share: float = 0.05,
 ) -> Array:
     """The covariance (n, n) to give ``seismic`` as its noise, for one ``std`` or one per sample.
@@ -22,17 +34,26 @@ def correlated_noise(
     correlation exp(-|Δt| / correlation_ms). Across angles it has exp(-|Δθ| / correlation_degrees).
     A length of zero means no correlation. ``white_share`` of the variance is independent between
     samples: without it, frequencies outside the wavelet's band would count as free of noise.
+
+    ``spectrum`` is a pulse that filters the noise in the wavelet's place. ``between_angles`` is a
+    correlation matrix, in rising order of angle, that takes the place of the exponential.
     """
+    require_small(seismic)
     size, scale = len(seismic.times_ms), as_floats("std", std).ravel()
     if scale.size not in (1, size):
         raise ValueError(f"std must be one value or {size} values, got {scale.size}")
     require_positive("std", scale)
     require("white_share", white_share, 0 < white_share <= 1, "above 0 and at most 1")
     if correlation_ms is None:
-        in_time = _through_wavelets(seismic)
+        in_time = _through_wavelets(seismic, spectrum)
     else:
         in_time = _exponential("correlation_ms", seismic.times_ms, correlation_ms)
-    across = _exponential("correlation_degrees", seismic.angles, correlation_degrees)
+    angles, index = np.unique(seismic.angles, return_inverse=True)
+    across = _exponential("correlation_degrees", angles, correlation_degrees)
+    across = across if between_angles is None else as_floats("between_angles", between_angles)
+    if across.shape != (len(angles),) * 2:
+        raise ValueError(f"between_angles must be {len(angles)} square, got {across.shape}")
+    across = across[np.ix_(index, index)]
     correlation = (1 - white_share) * in_time * across + white_share * np.eye(size)
     return scale[:, None] * correlation * scale
 
@@ -43,16 +64,18 @@ def _exponential(name: str, positions: Array, length: float) -> Array:
     return np.exp(-distances / length) if length else (distances == 0).astype(float)
 
 
-def _through_wavelets(seismic: Seismic) -> Array:
+def _through_wavelets(seismic: Seismic, spectrum: Wavelet | None) -> Array:
     """The correlation of one dense white series, seen through each sample's own wavelet."""
-    wavelets = {angle: seismic._wavelet_at(angle) for angle in np.unique(seismic.angles)}
+    wavelets = {
+        angle: spectrum or seismic._wavelet_at(angle) for angle in np.unique(seismic.angles)
+    }
     steps, reaches = zip(*map(_step_and_reach, wavelets.values()), strict=True)
     step, reach, times = min(steps), max(reaches), seismic.times_ms
     sources = np.arange(times.min() - reach, times.max() + reach, step)
     lags = np.arange(-reach, reach, step / 32)
     filters = np.empty((len(times), len(sources)))
-    for angle, wavelet in wavelets.items():
-        own = seismic.angles == angle
+    for wavelet in set(wavelets.values()):
+        own = np.isin(seismic.angles, [angle for angle, w in wavelets.items() if w == wavelet])
         filters[own] = np.interp(times[own, None] - sources, lags, wavelet(lags), left=0, right=0)
     filters /= np.linalg.norm(filters, axis=1, keepdims=True)
     return filters @ filters.T

@@ -9,7 +9,7 @@ from lithofluid.io.horizons import read_horizon, window
 from lithofluid.io.log_times import sonic_checkshot
 from lithofluid.io.logs import read_well
 from lithofluid.io.mare2dem import read_mare2dem
-from lithofluid.io.noise import ava_noise, coloured_noise
+from lithofluid.io.noise import ava_noise
 from lithofluid.io.padding import padding_from_prior, padding_from_well
 from lithofluid.io.result import load_posterior, read_result, write_result
 from lithofluid.io.segy import read_segy
@@ -25,7 +25,6 @@ __all__ = [
     "InputWarning",
     "Survey",
     "ava_noise",
-    "coloured_noise",
     "estimate_amplitudes",
     "export_las",
     "export_segy",

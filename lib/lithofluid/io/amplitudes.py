@@ -8,8 +8,9 @@ import numpy as np
 from lithofluid._checks import Array
 from lithofluid.inference.compression import whiten
 from lithofluid.inference.data_set import Mode
+from lithofluid.inference.noise import require_small
 from lithofluid.inference.seismic_data import Seismic
-from lithofluid.io.noise import observed_amplitudes, require_small
+from lithofluid.io.noise import observed_amplitudes
 from lithofluid.io.pulses import scaled_wavelet
 from lithofluid.priors import Prior
 

@@ -8,13 +8,13 @@ import numpy as np
 
 from lithofluid._checks import Array
 from lithofluid.inference import Padding, Seismic
+from lithofluid.inference.noise import correlated_noise
 from lithofluid.io.amplitudes import estimate_amplitudes
 from lithofluid.io.case_keys import Section
 from lithofluid.io.case_prior import read_case_well
 from lithofluid.io.case_source import Source
 from lithofluid.io.case_traces import Traces, is_segy, segy_traces, table_traces
 from lithofluid.io.checkshots import read_checkshot
-from lithofluid.io.noise import coloured_noise
 from lithofluid.io.padding import MAX_LAYERS, padding_from_prior
 from lithofluid.io.pulses import sampled, scaled_wavelet
 from lithofluid.io.tables import listed
@@ -27,7 +27,7 @@ from lithofluid.priors import Prior
 MAX_SAMPLES = 20_000  # at one station
 _DATA = "data", "angles", "angle_range", "segy", "horizon", "above_ms", "below_ms", "stations"
 _MODEL = "wavelet", "wavelet_scale", "wavelet_log_std", "tie", "padding"
-_NOISE = "noise", "coloured_noise", "weight"
+_NOISE = "noise", "correlated_noise", "weight"
 _TIE = "checkshot", "station", "estimate", "per_angle", "max_shift_ms", "length_ms", "add_shift"
 _WAVELETS = "ricker_hz", "file", "spectrum_ms"
 
@@ -47,7 +47,9 @@ class _Builder:
         seismic = Seismic(times, angles, amplitudes, noise, **self.options)
         if self.tie is not None:
             return replace(seismic, noise=self.tie.apply(seismic).noise)
-        return replace(seismic, noise=coloured_noise(seismic, noise)) if self.coloured else seismic
+        return (
+            replace(seismic, noise=correlated_noise(seismic, noise)) if self.coloured else seismic
+        )
 
     def having(self, **options: Any) -> "_Builder":
         return replace(self, options=self.options | options)
@@ -91,7 +93,7 @@ def read_seismic(
         )
     weight = section.positive("weight", 1.0)
     build = _Builder({"wavelet": wavelets, "weight": weight, **times})
-    build = replace(build, coloured=section.flag("coloured_noise", False))
+    build = replace(build, coloured=section.flag("correlated_noise", False))
     with section.blame("padding"):
         padding = _padding(section, prior, _Builder(build.options), live, segy)
     build = build.having(padding=padding)
@@ -221,7 +223,7 @@ def _scale_and_noise(
             )
     notes["Noise"] = "the table's own"
     if noise == "tie" and tie:
-        section.refuse(["coloured_noise"], "with the noise of a tie, which has its own spectrum")
+        section.refuse(["correlated_noise"], "with the noise of a tie, which has its own spectrum")
         build, notes["Noise"] = replace(build, tie=tie), "like the residual of the well tie"
     elif noise == "estimate":
         build = replace(build, std=1.0)

@@ -7,10 +7,11 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from lithofluid._checks import Array, require_between, require_choice
+from lithofluid.inference.noise import correlated_noise
 from lithofluid.inference.seismic_data import Seismic
 from lithofluid.io.checkshots import Checkshot
 from lithofluid.io.log_times import TimeLogs, logs_in_time
-from lithofluid.io.noise import coloured_noise, noise_pulse, observed_amplitudes
+from lithofluid.io.noise import noise_pulse, observed_amplitudes
 from lithofluid.io.pulses import scaled_wavelet, wavelet_at
 from lithofluid.io.text import warn
 from lithofluid.physics.wavelets import SampledWavelet, Wavelet
@@ -55,7 +56,7 @@ class Tie:
         traces /= np.linalg.norm(traces, axis=1, keepdims=True).clip(min=1e-300)
         between = traces @ traces.T
         np.fill_diagonal(between, 1)
-        noise = coloured_noise(
+        noise = correlated_noise(
             seismic,
             [self.noise[angle] for angle in seismic.angles],
             spectrum=noise_pulse(times, traces),

@@ -17,7 +17,7 @@ from lithofluid.priors.well import CURVES, Well
 
 # A usual spread within a facies of ln(Vp, Vs, density, resistivity) and of the three fractions.
 _USUAL_SPREAD = np.array([0.04, 0.06, 0.02, 0.3, 0.03, 0.08, 0.08])
-_FEW_SAMPLES = 10
+_FEW_SAMPLES, _FILLED = 10, 0.9
 _GEOPHYSICAL, _PETROPHYSICAL, _BOTH = slice(0, 4), slice(4, 7), slice(0, 7)
 
 LabelledWells = Sequence[tuple[Well, Array]]
@@ -47,6 +47,13 @@ def facies_samples(
     """The samples of each facies: a window one layer thick about every log sample, or the logs."""
     logs = _pooled(wells, thickness, "none")
     windows = logs if upscaling == "none" else _pooled(wells, thickness, upscaling)
+    # Without these, a thin bed would be known only from windows that hold its neighbours too.
+    filled = np.concatenate(
+        [
+            dominant_facies(well.depth, labels, well.depth, thickness, _FILLED)
+            for well, labels in wells
+        ]
+    )
     chosen = []
     for index, name in enumerate(names):
         count = len(logs.of(index).complete(_GEOPHYSICAL)[0])
@@ -59,10 +66,8 @@ def facies_samples(
         samples, doubts = windows.of(index), []
         if count < _FEW_SAMPLES:
             doubts.append(f"has only {count} samples, so its spread is poorly known")
-        if (
-            len(samples.complete(_GEOPHYSICAL)[0]) < min(count, _FEW_SAMPLES)
-            and windows is not logs
-        ):
+        usable = min(len(samples.complete(_GEOPHYSICAL)[0]), int(np.sum(filled == index)))
+        if usable < min(count, _FEW_SAMPLES) and windows is not logs:
             samples = logs.of(index)
             doubts.append(f"hardly fills a layer of {thickness:g} m, so it is not upscaled")
         if doubts:

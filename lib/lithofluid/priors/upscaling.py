@@ -89,12 +89,17 @@ def average_logs(well: Well, centres: Array, thickness: float, upscaling: str) -
     return means[:, :7]
 
 
-def dominant_facies(depth: Array, indices: Array, centres: Array, thickness: float) -> Array:
-    """The facies that fills most of each window; UNKNOWN where too little of it is labelled."""
+def dominant_facies(
+    depth: Array, indices: Array, centres: Array, thickness: float, least: float = 0.0
+) -> Array:
+    """The facies that fills most of each window, and a share of at ``least`` that much.
+
+    UNKNOWN where none does, or where too little of the window is labelled.
+    """
     present = indices[:, None] == np.arange(max(indices.max(), 0) + 1)
     known = np.where(indices[:, None] == UNKNOWN, np.nan, present)
     shares = _window_means(depth, known, centres, thickness)
-    return np.where(np.isnan(shares[:, 0]), UNKNOWN, shares.round(9).argmax(axis=1))
+    return np.where(shares.max(axis=1) >= least, shares.round(9).argmax(axis=1), UNKNOWN)
 
 
 def sample_cells(depth: Array) -> Array:
