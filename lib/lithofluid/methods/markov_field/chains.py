@@ -11,6 +11,7 @@ from lithofluid.methods.markov_field.likelihood import Reflectivity, Term
 from lithofluid.methods.markov_field.lithotypes import PottsPrior
 
 _MOVES = 20  # the most moves in a step, for each layer
+_UNSEEN = np.array([[1.0, 1, 0, 0], [0, 0, 1, 0]])
 
 
 class Chains:
@@ -43,6 +44,9 @@ class Chains:
         self.states[:, : 4 * prior.layers] = models.reshape(count, -1)
         self.levels = {term: np.ones((count, 2)).clip(*bounds) for term in terms}
         self.squares: dict[Term, Array] = {}
+        outside = np.linalg.solve(seismic.padding[:, :3], _UNSEEN.T[None, :3]).reshape(-1, 2).T
+        shifts = np.hstack([np.tile(_UNSEEN, prior.layers), outside])
+        self.shifts = np.pad(shifts, [(0, 0), (0, len(self.order) - shifts.shape[1])])
 
     def adapt(self, terms: Sequence[Term], history: Array) -> None:
         """Turn to ``terms``, and fit the stand-in and the proposals to recent states."""
@@ -88,4 +92,16 @@ class Chains:
             squares[moved] = offered[term][moved]
             if power == 1 and self.bounds[0] < self.bounds[1]:
                 draw_levels(self.levels[term], squares, term.groups, self.bounds, self.generator)
+        self._rescale()
         return moved
+
+    def _rescale(self) -> None:
+        """A Gibbs step for the scale of all velocities and of all densities, which no data see."""
+        count, size, shifts = len(self.states), 4 * self.prior.layers, self.shifts
+        rocks, rest = self.rocks[self.columns], shifts[:, size:]
+        weighted = _UNSEEN @ rocks[:, :, :4]
+        offsets = self.states[:, :size].reshape(count, -1, 4) - rocks[:, :, 4]
+        precision = weighted.sum(axis=1) @ _UNSEEN.T + rest @ rest.T
+        linear = np.einsum("ckip,ckp->ci", weighted, offsets) + self.states[:, size:] @ rest.T
+        scatter = np.linalg.cholesky(precision) @ self.generator.standard_normal((count, 2, 1))
+        self.states += np.linalg.solve(precision, scatter - linear[:, :, None])[:, :, 0] @ shifts

@@ -19,7 +19,7 @@ from lithofluid.priors import Prior
 
 R_HAT = 1.2  # the paper's limit
 _KEPT = 1000  # draws of a chain, burn-in included
-_ADAPTATIONS = 16
+_ADAPTATIONS = 10
 _FIRST_POWER = 1e-3
 
 

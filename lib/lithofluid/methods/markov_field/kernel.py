@@ -162,7 +162,7 @@ def walk(
     state: Array,
     generator: Generator,
 ) -> float:
-    """Make ``moves`` random moves in place, and return the rise of the log-likelihood they used.
+    """Make about ``moves`` moves in place, and return the rise of the log-likelihood they used.
 
     ``order`` lists the ``split`` elastic unknowns and then the electric ones. In that order, the
     rows of ``axes`` are the principal axes of each block in the chain's history.
@@ -179,45 +179,58 @@ def walk(
     _reflections(current, layers, padding, spread, angles, forms, media, coefficients, touched)
     _keep(forms, media, coefficients, touched)
     rise = -level(guide, slope, states, layers)
-    for _ in range(moves):
-        kind, soft = generator.random(), power
-        if kind < 0.08:
-            for k in range(layers):
-                for label in range(len(rocks)):
-                    densities[k, label] = log_density(rocks, label, current, k)
-            if kind < 0.05:
-                swendsen_wang(labels, densities, beta, generator)
-            else:
-                wolff(labels, densities, beta, generator)
-            continue
+    stride = 1 + len(angles) // 6  # with many angles, a check is dear and serves a run of moves
+    for _ in range(1 + 2 * moves // (stride + 1)):
+        run, soft = stride if generator.random() < 0.5 else 1, power
         for j in range(size):
             states[5, j], states[6, j] = states[0, j], states[2, j]
         for k in range(layers):
             former[k] = labels[k]
-        if kind < 0.5:
-            # A softer stand-in frees a chain from where the stand-in is wrong.
-            soft *= min(1.0, 2 * generator.random() ** 2)
-            extra = split - 3 * layers
-            window(
-                rocks,
-                beta,
-                guide,
-                power,
-                soft,
-                labels,
-                offer,
-                states,
-                index,
-                extra,
-                factor,
-                generator,
-            )
-        else:
-            sliced = generator.random() < 0.5
-            count = _direction(
-                rocks, guide, power, axes, order, split, labels, states, index, sliced, generator
-            )
-            along(rocks, guide, power, labels, states, index, count, sliced, generator)
+        for _ in range(run):
+            kind = generator.random()
+            if kind < 0.08:
+                for k in range(layers):
+                    for label in range(len(rocks)):
+                        densities[k, label] = log_density(rocks, label, current, k)
+                if kind < 0.05:
+                    swendsen_wang(labels, densities, beta, generator)
+                else:
+                    wolff(labels, densities, beta, generator)
+                continue
+            if kind < 0.5:
+                # A softer stand-in frees a chain from where the stand-in is wrong.
+                soft *= min(1.0, 2 * generator.random() ** 2) if run == 1 else 1.0
+                extra = split - 3 * layers
+                window(
+                    rocks,
+                    beta,
+                    guide,
+                    power,
+                    soft,
+                    labels,
+                    offer,
+                    states,
+                    index,
+                    extra,
+                    factor,
+                    generator,
+                )
+            else:
+                sliced = generator.random() < 0.5
+                count = _direction(
+                    rocks,
+                    guide,
+                    power,
+                    axes,
+                    order,
+                    split,
+                    labels,
+                    states,
+                    index,
+                    sliced,
+                    generator,
+                )
+                along(rocks, guide, power, labels, states, index, count, sliced, generator)
         guided = 0.0
         for j in order[:split]:
             guided += (states[0, j] - states[5, j]) * (states[2, j] + states[6, j]) / 2
