@@ -207,3 +207,10 @@ def test_bad_input_is_named(thesis):
         invert_logs(Well("bare", [1, 2]), study.ROCK, VAGUE)
     with pytest.raises(ValueError, match="above must be"):
         FullWaveform([0], [0], wavelet=Ricker(30), above=[1], below=study.SHALE, thickness=1)
+
+
+def test_a_prior_from_wells_takes_raymer_in_place_of_the_granular_model(thesis):
+    wells, rock = stand_in_wells(), RaymerRock(grain_shear=30, water_resistivity=0.05)
+    prior = thesis_prior([wells["WP1"], wells["WP2"]], rock={"brine": rock, "oil": rock})
+    assert prior.facies[2].rock is rock
+    assert max(gauss_newton(prior, thesis[2], seed=0).diagnostics["misfits"]) < 1.5

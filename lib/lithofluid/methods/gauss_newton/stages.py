@@ -41,7 +41,8 @@ def three_stages(
 
     fine = np.broadcast_to(seismic.thickness, len(first.mean))
     coarse = np.full(coarse_layers, fine.sum() / coarse_layers)
-    joint = [replace(data_set, thickness=coarse[0]) for data_set in (seismic, *csems)]
+    joint: list[Any] = [seismic, *csems]
+    joint = [replace(data_set, thickness=coarse[0]) for data_set in joint]
     if equalize:
         fields = np.concatenate([csem.observed for csem in csems])
         weight = _range(fields) / _range(seismic.observed)
