@@ -215,7 +215,7 @@ def _guide(
     # Keep the combinations of the data in which the prior's signal is not lost in the noise.
     signal = linear_part @ whitener.T
     powers, directions = np.linalg.eigh(signal.T @ signal / _GUIDE_DRAWS)
-    combine = directions[:, -max(1, np.sum(powers > 0.05)) :].T @ whitener
+    combine = directions[:, -max(1, int(np.sum(powers > 0.05))) :].T @ whitener
     matrix = np.tensordot(combine, gathers.matrix, 1)
     observed = combine @ (gathers.observed - missed.mean(axis=0))
     offsets = np.einsum("ikp,fp->kfi", matrix, centres - background)

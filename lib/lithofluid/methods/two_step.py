@@ -151,7 +151,7 @@ class TwoStep:
         require_count("samples", samples)
         prior, mean = self.prior, self.petrophysics(observed)
         if mean.ndim != 2:
-            raise ValueError(f"a posterior takes one gather, got the shape {np.shape(observed)}")
+            raise ValueError(f"a posterior takes one gather, got {mean[..., 0, 0].size}")
         ahead, generator = self._ahead(mean)[..., 0], np.random.default_rng(seed)
         reach = np.vstack([prior.chain.transitions, prior.chain.initial])
         columns, above = np.empty((samples, prior.layers), np.int8), np.full(samples, -1)

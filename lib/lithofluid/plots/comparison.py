@@ -62,7 +62,7 @@ def columns_figure(
     columns: Sequence[Array], posteriors: Mapping[str, Sequence[Posterior]], note: str = ""
 ) -> Figure:
     """A row for each true column, with every method's facies probabilities beside it."""
-    size, first = (WIDTH, 1.3 + 1.4 * len(columns)), next(iter(posteriors.values()))[0]
+    size, first = (WIDTH, 1.5 + 1.3 * len(columns)), next(iter(posteriors.values()))[0]
     shape = len(columns), len(posteriors) + 1
     figure, axes = plt.subplots(*shape, figsize=size, sharey=True, squeeze=False)
     for index, (row, column) in enumerate(zip(axes, columns, strict=True)):

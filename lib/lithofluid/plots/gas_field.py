@@ -105,7 +105,10 @@ def prior_check_figure(prior: Prior, posterior: Posterior) -> Figure:
     axes[0].set_ylabel(LABELS["probability"])
     gaussians = [facies.petrophysical for facies in prior.facies if facies.petrophysical]
     for i, (panel, name) in enumerate(zip(axes[1:], PETROPHYSICAL, strict=True)):
-        draws, grid = posterior.properties[name].means.ravel(), np.linspace(*_RANGES[i], 200)
+        draws, grid = (
+            posterior.properties[name].means.ravel(),
+            np.linspace(_RANGES[i][0], _RANGES[i][1], 200),
+        )
         panel.hist(draws, 40, _RANGES[i], density=True, alpha=0.5, label="Chains")
         bells = [np.exp(-0.5 * ((grid - g.mean[i]) / g.std[i]) ** 2) / g.std[i] for g in gaussians]
         panel.plot(grid, shares @ bells / np.sqrt(2 * np.pi), color="black", label="Prior")
