@@ -53,7 +53,7 @@ def peer_likelihood(prior, data, column):
     media, count = np.exp(mean[:, :3]).T, len(column)
     lags = 4.0 * np.subtract.outer(np.arange(count - 1), np.arange(count - 1))
     wavelets, sine = lf.Ricker(30)(lags), np.sin(np.radians(ANGLES))[:, None] ** 2
-    traces = zoeppritz_rpp(*media[:, :-1], *media[:, 1:], ANGLES).real @ wavelets
+    traces = zoeppritz_rpp(*media[:, :-1], *media[:, 1:], np.array(ANGLES)).real @ wavelets
     shear = 4 * sine * ((media[1, 1:] + media[1, :-1]) / (media[0, 1:] + media[0, :-1])) ** 2
     weights = np.broadcast_arrays(0.5 / (1 - sine), -shear, 0.5 - shear / 2)
     matrix = np.zeros((traces.size + len(csem.survey), count, 4))
