@@ -11,7 +11,8 @@ from scipy.stats import multivariate_normal
 import lithofluid as lf
 from lithofluid.inference.data_set import Mode
 from lithofluid.inference.problem import Problem
-from lithofluid.physics import IntervalField, zoeppritz
+from lithofluid.physics import zoeppritz
+from lithofluid.physics.csem_interval import IntervalField
 from lithofluid.studies.stand_ins import stand_in_wells
 from lithofluid.studies.thesis_prior import thesis_prior, thesis_truth
 from lithofluid.studies.thesis_survey import (

@@ -75,7 +75,7 @@ def test_one_subdivision_returns_the_base_of_the_pay():
     contact, base = refine_contact(prior, data, posterior, subdivisions=1), posterior.pay_base
     np.testing.assert_allclose(contact.values, base.values)
     np.testing.assert_allclose(contact.probabilities, base.probabilities, atol=0.01)
-    assert contact.no_pay == pytest.approx(base.no_pay, abs=0.01)
+    assert contact.no_pay_probability == pytest.approx(base.no_pay_probability, abs=0.01)
 
 
 def test_mismatched_inputs_are_refused():

@@ -20,7 +20,7 @@ def test_pay_statistics_follow_from_the_columns():
 
 def test_no_pay_is_an_outcome_of_its_own():
     top, base = POSTERIOR.pay_top, POSTERIOR.pay_base
-    assert (top.no_pay, POSTERIOR.no_pay_probability) == pytest.approx((0.2, 0.2))
+    assert (top.no_pay_probability, POSTERIOR.no_pay_probability) == pytest.approx((0.2, 0.2))
     assert top.probabilities == pytest.approx([0.3, 0.5, 0, 0])
     assert base.mean == pytest.approx((0.5 * 15 + 0.3 * 20) / 0.8)
     dry = lf.Posterior(NAMES, PAY, 5.0, COLUMNS[:1], [1])

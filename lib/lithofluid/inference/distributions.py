@@ -13,13 +13,13 @@ from lithofluid._checks import Array, Seed, require_between, store
 class Distribution:
     """``probabilities`` of increasing ``values``.
 
-    A depth has no value where there is no pay. ``no_pay`` is the probability of that outcome, and
+    A depth has no value where there is no pay. That outcome has ``no_pay_probability``, and
     the statistics are conditional on pay: they are NaN if there is certainly none.
     """
 
     values: Array
     probabilities: Array
-    no_pay: float = 0.0
+    no_pay_probability: float = 0.0
 
     @property
     def mean(self) -> float:

@@ -13,8 +13,8 @@ from lithofluid._checks import Array, as_floats, require_positive
 from lithofluid.inference.data_set import DataSet
 from lithofluid.inference.distributions import Distribution
 from lithofluid.inference.enumeration import require_enumerable
-from lithofluid.inference.fit import FitWarning
-from lithofluid.inference.inversion import _warn_of_misfit, invert
+from lithofluid.inference.fit import FitWarning, warn_of_misfit
+from lithofluid.inference.inversion import invert
 from lithofluid.inference.posterior import Posterior
 from lithofluid.priors import Prior
 
@@ -113,7 +113,7 @@ def choose_prior(
             name: invert(p, data_sets, method="exact", **options) for name, p in priors.items()
         }
     choice = PriorChoice(found, weights)
-    _warn_of_misfit(found[choice.best])
+    warn_of_misfit(found[choice.best].fit)
     return choice
 
 

@@ -1,6 +1,7 @@
 """Whether the model can explain each data set."""
 
-from collections.abc import Sequence
+import warnings
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -53,6 +54,17 @@ def check_fit(
         p_value = min(1.0, 2 * float(min(tests)))
         fits[part.name] = Fit(values, response, misfit(part, values, response), p_value)
     return fits
+
+
+def warn_of_misfit(fits: Mapping[str, Fit]) -> None:
+    for name, fit in fits.items():
+        if fit.p_value < SUSPECT:
+            warnings.warn(
+                f"the model cannot explain the {name} data (rms misfit {fit.misfit:.2f}, "
+                f"p = {fit.p_value:.1g}): check their noise, the background and the prior",
+                FitWarning,
+                stacklevel=4,
+            )
 
 
 def full_response(problem: Problem, part: Part, column: Array, white: Array) -> Array:

@@ -1,7 +1,6 @@
 """The calls that invert: one station, many stations, or the likelihood of given columns."""
 
 import dataclasses
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -11,7 +10,7 @@ from numpy.typing import ArrayLike
 from lithofluid._checks import Array, Seed, require_choice, require_count
 from lithofluid.inference.data_set import DataSet
 from lithofluid.inference.enumeration import enumerate_posteriors, require_enumerable
-from lithofluid.inference.fit import SUSPECT, FitWarning, check_fit
+from lithofluid.inference.fit import check_fit, warn_of_misfit
 from lithofluid.inference.likelihood import LIKELIHOODS, Likelihood, one_blas_thread, workers
 from lithofluid.inference.posterior import Posterior
 from lithofluid.inference.problem import Problem
@@ -108,7 +107,7 @@ def invert_many(
             size = 1 if chosen == "mcmc" else max(1, min(64, 12_000_000 // visited))
             for offset in range(0, len(run), size):
                 for posterior in invert_group(problem, chosen, run[offset : offset + size]):
-                    _warn_of_misfit(posterior)
+                    warn_of_misfit(posterior.fit)
                     yield posterior
 
     return posteriors()
@@ -160,17 +159,6 @@ def _completed(
         found = property_posteriors(problem, posterior, observed, refined, generator)
         more["properties"], more["pore_thickness"] = found
     return dataclasses.replace(posterior, **more)
-
-
-def _warn_of_misfit(posterior: Posterior) -> None:
-    for name, fit in posterior.fit.items():
-        if fit.p_value < SUSPECT:
-            warnings.warn(
-                f"the model cannot explain the {name} data (rms misfit {fit.misfit:.2f}, "
-                f"p = {fit.p_value:.1g}): check their noise, the background and the prior",
-                FitWarning,
-                stacklevel=4,
-            )
 
 
 def _alike(stations: Sequence[Sequence[DataSet]]) -> Iterator[range]:

@@ -21,9 +21,9 @@ from lithofluid.inference.refinement import (
     posterior_offsets,
 )
 from lithofluid.priors import Prior
+from lithofluid.priors.well import GEOPHYSICAL, PETROPHYSICAL
 
-GEOPHYSICAL = "vp", "vs", "density", "resistivity", "anisotropy"
-PETROPHYSICAL = "porosity", "water_saturation", "shale_volume"
+MODEL_PROPERTIES = *GEOPHYSICAL, "anisotropy"
 _PICKS, _DRAWS = 250, 4  # columns picked from a posterior, and models drawn for each pick
 
 
@@ -89,7 +89,7 @@ def property_posteriors(
     stds = np.sqrt(np.einsum("ckii->cki", covariances))
     mixtures = {
         name: Mixture(picks, means[..., i], stds[..., i], logarithmic=True)
-        for i, name in enumerate(GEOPHYSICAL[: means.shape[2]])
+        for i, name in enumerate(MODEL_PROPERTIES[: means.shape[2]])
     }
     if any(f.rock is None or f.petrophysical is None or f.rock_error is None for f in prior.facies):
         return mixtures, None

@@ -15,12 +15,12 @@ from scipy.special import ndtri
 
 from lithofluid._checks import Array, require_between, store
 from lithofluid.inference import Distribution, Fit, Mixture, Posterior
-from lithofluid.inference.properties import GEOPHYSICAL, PETROPHYSICAL
+from lithofluid.inference.properties import MODEL_PROPERTIES, PETROPHYSICAL
 
 Record = dict[str, Array]
 
 LEVELS = np.array([0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99])
-PROPERTIES = GEOPHYSICAL + PETROPHYSICAL
+PROPERTIES = MODEL_PROPERTIES + PETROPHYSICAL
 KINDS = "seismic", "csem"
 DEPTHS = "pay_top", "pay_base"
 _COLUMNS = {True: 2000, False: 20}
@@ -171,7 +171,7 @@ def _interpolated(table: Array, levels: ArrayLike) -> Array:
 
 
 def _mixture(record: Record, name: str) -> Mixture:
-    logarithmic = name in GEOPHYSICAL
+    logarithmic = name in MODEL_PROPERTIES
     options: dict[str, Any] = {"logarithmic": True} if logarithmic else {"bounds": (0, 1)}
     if f"{name}_component_mean" in record:
         own = record["component_weight"] > 0

@@ -2,7 +2,6 @@
 
 from lithofluid.physics.clean_sand import RaymerRock, archie, crim, raymer
 from lithofluid.physics.csem import Layer, MarineSurvey, marine_field
-from lithofluid.physics.csem_interval import IntervalField
 from lithofluid.physics.granular import (
     gassmann,
     hertz_mindlin,
@@ -23,7 +22,6 @@ from lithofluid.physics.statistical_wavelet import statistical_wavelet
 from lithofluid.physics.wavelets import Ricker, SampledWavelet
 
 __all__ = [
-    "IntervalField",
     "Layer",
     "MarineSurvey",
     "RaymerRock",

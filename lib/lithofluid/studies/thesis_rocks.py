@@ -13,10 +13,10 @@ from lithofluid.inference import (
     local_inversion,
     log_likelihood,
 )
-from lithofluid.inference.properties import GEOPHYSICAL, PETROPHYSICAL
 from lithofluid.priors import Prior, UpscaledWell
+from lithofluid.priors.well import GEOPHYSICAL, PETROPHYSICAL
 
-PROPERTIES = (*GEOPHYSICAL[:4], *PETROPHYSICAL)
+PROPERTIES = (*GEOPHYSICAL, *PETROPHYSICAL)
 
 
 @dataclass(frozen=True, eq=False)

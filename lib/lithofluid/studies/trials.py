@@ -11,7 +11,7 @@ import pandas as pd
 from lithofluid._checks import Array, Seed, require_count
 from lithofluid.inference import DataSet, FitWarning, Posterior, invert_many, simulate
 from lithofluid.inference.fit import SUSPECT
-from lithofluid.inference.properties import GEOPHYSICAL, PETROPHYSICAL
+from lithofluid.inference.properties import MODEL_PROPERTIES, PETROPHYSICAL
 from lithofluid.priors import Prior
 from lithofluid.studies.stand_ins import stand_in_wells
 from lithofluid.studies.thesis_prior import thesis_prior
@@ -166,7 +166,7 @@ def property_ranks(cases: Sequence[Case], posteriors: Iterable[Posterior]) -> di
     """For each property whose truth is known, its ranks (cases, layers)."""
     ranks: dict[str, list[Array]] = {}
     for case, posterior in zip(cases, posteriors, strict=True):
-        truths = dict(zip(GEOPHYSICAL, np.exp(case.model).T, strict=False))
+        truths = dict(zip(MODEL_PROPERTIES, np.exp(case.model).T, strict=False))
         if case.petrophysics is not None:
             truths |= zip(PETROPHYSICAL, case.petrophysics.T, strict=True)
         for name, values in truths.items():

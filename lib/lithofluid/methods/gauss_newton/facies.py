@@ -9,7 +9,7 @@ from scipy.special import softmax
 
 from lithofluid._checks import Array, Seed, require_count
 from lithofluid.inference import DataSet, Mixture, Posterior
-from lithofluid.inference.properties import GEOPHYSICAL, PETROPHYSICAL
+from lithofluid.inference.properties import MODEL_PROPERTIES, PETROPHYSICAL
 from lithofluid.methods.gauss_newton.layers import invert_layers
 from lithofluid.methods.gauss_newton.solver import usable_bounds
 from lithofluid.methods.two_step import pooled_prior
@@ -69,7 +69,7 @@ def gauss_newton(
     one = np.ones(1)
     properties = {
         name: Mixture(one, found.model[None, :, i], found.model_std[:, i], logarithmic=True)
-        for i, name in enumerate(GEOPHYSICAL[: found.model.shape[1]])
+        for i, name in enumerate(MODEL_PROPERTIES[: found.model.shape[1]])
     }
     for i, name in enumerate(PETROPHYSICAL):
         properties[name] = Mixture(one, found.mean[None, :, i], found.std[:, i], bounds=(0, 1))
