@@ -17,7 +17,7 @@ def test_a_format_1_result_opens_whole(tmp_path, name):
     assert result.attrs["format"] == 1 and "[interval]" in result.attrs["case"]
     stations = result["station"].values[~result["failed"].values] if "station" in result else [None]
     for station in stations:
-        posterior = io.load_posterior(result, station)
+        posterior = io.load_posterior(result, station=station)
         own = result if station is None else result.sel(station=station)
         assert posterior.names == ("shale", "brine", "oil") and posterior.layers == 8
         assert posterior.log_evidence == own["log_evidence"]

@@ -58,7 +58,7 @@ def test_the_keys_reach_the_data_sets(tmp_path):
         tmp_path,
         (RICKER, f"{wavelets}\nwavelet_log_std = 0.2\npadding = 3\nweight = 0.5\nnoise = 0.1"),
         ("1500.0, resistivity = 1.0", "1500.0, resistivity = 1.0, log_std = 0.5, sublayers = 15"),
-        ("source_height", "phase = true\nweight = 0.1\noffsets = [3000, 4000]\nsource_height"),
+        ("source_height", "phase = true\nweight = 0.1\noffset_range = [3000, 4000]\nsource_height"),
     )
     (tmp_path / "w.csv").write_text("time_ms,amplitude\n-4,0.2\n0,0.7\n4,0.2\n")
     resave(tmp_path / "csem.csv", lambda frame: frame.assign(phase_deg=-90))
@@ -91,7 +91,7 @@ def test_stations_are_matched_by_name(tmp_path):
     with pytest.warns(io.InputWarning, match="1 of 3 stations have no csem data: b"):
         case = io.read_case(path)
     assert [len(case.data_sets(name)) for name in "abc"] == [2, 1, 2] and len(case.warnings) == 1
-    assert list(io.load_posterior(io.invert_case(case), "b").fit) == ["seismic"]
+    assert list(io.load_posterior(io.invert_case(case), station="b").fit) == ["seismic"]
     resave(tmp_path / "csem.csv", lambda frame: frame.assign(station="RX" + frame.station))
     with pytest.raises(ValueError, match=r"RXa, RXc, expected names in common"):
         io.read_case(path)

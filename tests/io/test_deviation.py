@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from lithofluid.io import Survey, read_checkshot, read_survey
+from lithofluid.io import Deviation, read_checkshot, read_deviation
 
 pytestmark = pytest.mark.filterwarnings("ignore::lithofluid.io.InputWarning")
 
@@ -13,13 +13,13 @@ def write(folder, text):
 
 def test_a_steady_build_follows_its_circle_between_stations():
     radius, depth = 1000, np.linspace(0, 1500, 31)
-    survey = Survey([0, 1500], [0, np.degrees(1.5)], [40, 40])
-    np.testing.assert_allclose(survey.vertical_depth(depth), radius * np.sin(depth / radius))
+    deviation = Deviation([0, 1500], [0, np.degrees(1.5)], [40, 40])
+    np.testing.assert_allclose(deviation.vertical_depth(depth), radius * np.sin(depth / radius))
 
 
 def test_a_straight_well_goes_on_straight_past_its_last_station():
-    survey = Survey([0, 100], [60, 60], [10, 10])
-    np.testing.assert_allclose(survey.vertical_depth([50, 300]), [25, 150])
+    deviation = Deviation([0, 100], [60, 60], [10, 10])
+    np.testing.assert_allclose(deviation.vertical_depth([50, 300]), [25, 150])
 
 
 @pytest.mark.parametrize("name", ["F-4/F-4_ACTUAL", "F-11A/F-11 A_ACTUAL", "F-1B/F-1 B_ACTUAL"])
@@ -27,15 +27,15 @@ def test_vertical_depth_matches_the_operators(public_data, name):
     path = public_data / "volve" / name
     stated = np.loadtxt(path, skiprows=2, usecols=(0, 3))
     np.testing.assert_allclose(
-        read_survey(path).vertical_depth(stated[:, 0]), stated[:, 1], atol=0.1
+        read_deviation(path).vertical_depth(stated[:, 0]), stated[:, 1], atol=0.1
     )
 
 
 def test_a_survey_that_starts_inclined_needs_a_tie_in(tmp_path):
     with pytest.raises(ValueError, match="already inclined"):
-        read_survey(write(tmp_path, "1000 60 0|1100 60 0"))
-    survey = read_survey(write(tmp_path, "MD,Inc,Azi,TVD|1100,60,0,950|1000,60,0,900"))
-    assert survey.vertical_depth(1050) == pytest.approx(925)
+        read_deviation(write(tmp_path, "1000 60 0|1100 60 0"))
+    deviation = read_deviation(write(tmp_path, "MD,Inc,Azi,TVD|1100,60,0,950|1000,60,0,900"))
+    assert deviation.vertical_depth(1050) == pytest.approx(925)
 
 
 @pytest.mark.parametrize(

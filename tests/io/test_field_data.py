@@ -6,7 +6,6 @@ import pytest
 
 from lithofluid.inference import Seismic, correlated_noise, invert_many, simulate
 from lithofluid.io import (
-    ava_noise,
     estimate_amplitudes,
     padding_from_prior,
     padding_from_well,
@@ -129,17 +128,7 @@ def test_correlated_noise_has_the_autocorrelation_of_the_wavelet():
     assert not covariance[:7, 7:].any()
 
 
-@pytest.mark.parametrize("coloured", [False, True])
-def test_the_scatter_about_the_ava_curve_is_the_noise(coloured):
-    survey = Seismic(np.arange(0.0, 25.0, 4.0), np.arange(0, 36, 3)[:, None], wavelet=Ricker(30))
-    survey = replace(survey, noise=correlated_noise(survey, 0.01) if coloured else 0.01)
-    found = [ava_noise(replace(survey, observed=one)) for one in field_stations(30, survey)[2]]
-    assert np.sqrt(np.mean(np.square(found))) == pytest.approx(0.01, rel=0.08)
-
-
 def test_what_cannot_be_estimated_names_the_cause():
-    with pytest.raises(ValueError, match=r"four angles .* \[10.0\]"):
-        ava_noise(Seismic([0, 4], 10, [1, 2], wavelet=Ricker(30)))
     with pytest.raises(ValueError, match="none of the 1 stations"):
         estimate_amplitudes(PRIOR, replace(SURVEY, observed=np.zeros(28)))
     with pytest.raises(ValueError, match="have no noise"):

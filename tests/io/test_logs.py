@@ -167,21 +167,21 @@ def test_one_of_several_wells_is_chosen_by_name(tmp_path):
 
 
 def test_a_survey_and_datum_give_depth_below_sea_level(tmp_path):
-    survey = csv(tmp_path, "0 0 0|100 60 0|300 60 0", name="path.txt")
+    deviation = csv(tmp_path, "0 0 0|100 60 0|300 60 0", name="path.txt")
     path = las(tmp_path, "DEPT.M RT.OHMM", "100 1|200 2")
     bend = 100 * np.sin(np.pi / 3) / (np.pi / 3)
-    close(read_well(path, survey=survey, datum=25).depth, [bend - 25, bend + 25])
+    close(read_well(path, deviation=deviation, datum=25).depth, [bend - 25, bend + 25])
     close(read_well(path, datum=25).depth, [75, 175])
     with pytest.raises(ValueError, match="needs datum"):
-        read_well(path, survey=survey)
+        read_well(path, deviation=deviation)
     with pytest.raises(ValueError, match="already below sea level"):
         read_well(csv(tmp_path, "TVDSS,rt|1,1"), datum=25)
 
 
 def test_the_rising_part_of_a_well_is_cut(tmp_path):
-    survey = csv(tmp_path, "0 0 0|100 90 0|200 120 0", name="path.txt")
+    deviation = csv(tmp_path, "0 0 0|100 90 0|200 120 0", name="path.txt")
     with pytest.warns(InputWarning, match="stops descending"):
-        well = read_well(csv(tmp_path, "depth,rt|50,1|100,2|150,3"), survey=survey, datum=0)
+        well = read_well(csv(tmp_path, "depth,rt|50,1|100,2|150,3"), deviation=deviation, datum=0)
     close(well.resistivity, [1, 2])
 
 

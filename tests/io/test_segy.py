@@ -5,7 +5,7 @@ import pytest
 import segyio
 import xarray as xr
 
-from lithofluid.io import InputWarning, read_horizon, read_segy, window, write_segy
+from lithofluid.io import InputWarning, read_horizon, read_segy, window_on_horizon, write_segy
 from lithofluid.io.segy_file import SegyFile
 
 pytestmark = pytest.mark.filterwarnings("ignore::lithofluid.io.InputWarning")
@@ -137,7 +137,7 @@ def test_a_window_follows_the_horizon_without_resampling(tmp_path, text):
     seismic = read_segy(make(tmp_path / "a.sgy", headers))
     (tmp_path / "top.txt").write_text(text)
     with pytest.warns(InputWarning, match="1 of 3 stations"):
-        cut = window(seismic, read_horizon(tmp_path / "top.txt"), above_ms=4, below_ms=8)
+        cut = window_on_horizon(seismic, read_horizon(tmp_path / "top.txt"), above_ms=4, below_ms=8)
     np.testing.assert_array_equal(cut[0], VALUES[:2, 24:28])
     np.testing.assert_array_equal(cut[1, :, :3], VALUES[2:4, 50:53])
     np.testing.assert_allclose(cut.time_ms[:2, :3], [[-4, 0, 4], [-2, 2, 6]], atol=1e-9)
@@ -147,10 +147,10 @@ def test_a_window_follows_the_horizon_without_resampling(tmp_path, text):
 def test_a_horizon_that_misses_the_seismic_or_has_two_picks_is_refused(tmp_path):
     seismic, path = read_segy(make(tmp_path / "a.sgy", GATHERS)), tmp_path / "top.txt"
     with pytest.raises(ValueError, match="runs from 0 to 796 ms"):
-        window(seismic, 2000, above_ms=4, below_ms=8)
+        window_on_horizon(seismic, 2000, above_ms=4, below_ms=8)
     path.write_text("1 7 100\n")
     with pytest.raises(ValueError, match="no pick at any station"):
-        window(seismic, read_horizon(path), above_ms=4, below_ms=8)
+        window_on_horizon(seismic, read_horizon(path), above_ms=4, below_ms=8)
     path.write_text("7 1 100\n7 1 104\n")
     with pytest.raises(ValueError, match=r"row 2.*one time for each inline and crossline"):
         read_horizon(path)

@@ -80,7 +80,7 @@ def test_bad_stations_are_flagged_and_lose_no_other(tmp_path, monkeypatch, expec
     xr.testing.assert_allclose(*rest)
     assert "station 7: was not inverted: FloatingPointError: no good" in capsys.readouterr().err
     with pytest.raises(ValueError, match="station 7 was not inverted"):
-        io.load_posterior(result, "7")
+        io.load_posterior(result, station="7")
 
 
 class Deadly(Executor):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from lithofluid.io import read_survey
+from lithofluid.io import read_deviation
 from lithofluid.studies import volve
 
 
@@ -17,8 +17,8 @@ def test_each_well_has_seven_curves_and_all_three_facies(public_data, name):
 
 @pytest.mark.filterwarnings("ignore::lithofluid.io.InputWarning")
 def test_the_blind_well_lies_at_its_known_depths(public_data):
-    survey = read_survey(volve.volve_file("19A/volve_path_15_9-19_A.txt"))
-    assert survey.vertical_depth([3790, 3946]) - 25 == pytest.approx([2984.8, 3125.2], abs=0.1)
+    deviation = read_deviation(volve.volve_file("19A/volve_path_15_9-19_A.txt"))
+    assert deviation.vertical_depth([3790, 3946]) - 25 == pytest.approx([2984.8, 3125.2], abs=0.1)
     well = volve.volve_well(volve.BLIND_WELL).between(*volve.BLIND_INTERVAL)
     assert np.nanmedian(well.between(2975, 2990).shale_volume) > 0.4
     assert np.nanmedian(well.between(2990, 3013).water_saturation) > 0.8

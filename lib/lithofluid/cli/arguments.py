@@ -60,7 +60,7 @@ def parser() -> argparse.ArgumentParser:
     ):
         add(name, metavar=form, help=text, **pairs)  # type: ignore[arg-type]
     add("--datum", type=float, metavar="METRES", help="the depth reference's height over the sea")
-    add("--survey", type=Path, metavar="FILE", help="a deviation survey, for vertical depth")
+    add("--deviation", type=Path, metavar="FILE", help="a deviation survey, for vertical depth")
 
     add = command("example", "write a commented case that runs as it is").add_argument
     add("folder", type=Path, metavar="FOLDER")

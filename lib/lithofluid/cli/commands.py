@@ -66,7 +66,7 @@ def logs(arguments: Namespace) -> None:
         well=arguments.well,
         curves={quantity.lower(): curve or None for quantity, curve in arguments.curve},
         units=dict(arguments.unit),
-        survey=arguments.survey,
+        deviation=arguments.deviation,
         datum=arguments.datum,
     )
     print("depth", *well.curves, sep=",")

@@ -17,6 +17,7 @@ from lithofluid.inference import Csem, Seismic, simulate
 from lithofluid.io.case import Case
 from lithofluid.io.case_keys import to_toml
 from lithofluid.io.case_prior import label_facies, read_cutoffs
+from lithofluid.io.curves import LAYER_RANGES, UNITS
 from lithofluid.io.data_tables import CSEM, PHASE, SEISMIC, UNNAMED
 from lithofluid.io.logs import read_well
 from lithofluid.io.pulses import sampled, wavelet_at
@@ -24,9 +25,6 @@ from lithofluid.io.survey_chunks import station_seed
 from lithofluid.io.tables import listed, read_table
 from lithofluid.physics import Ricker
 from lithofluid.priors import upscale_well
-
-_MODEL = {"vp": "m/s", "vs": "m/s", "density": "g/cm3", "resistivity": "ohm.m"}
-_RANGES = (200, 10_000), (10, 6000), (0.5, 6), (1e-3, 1e7)
 
 
 def simulated_files(case: Case, arguments: Namespace) -> dict[str, str]:
@@ -55,7 +53,7 @@ def simulated_files(case: Case, arguments: Namespace) -> dict[str, str]:
                 tables.setdefault(kind, []).extend([*lead, *row] for row in columns.tolist())
 
     lead = ["station"] * (UNNAMED not in sources)
-    properties = [*_MODEL, "anisotropy"][: model.shape[1]]
+    properties = [*LAYER_RANGES, "anisotropy"][: model.shape[1]]
     headers = {"truth": ("layer", "facies", *properties), "seismic": SEISMIC}
     headers["csem"] = CSEM + (PHASE if "csem" in last and last["csem"].phase else ())
     texts = {f"{kind}.csv": _csv([*lead, *headers[kind]], rows) for kind, rows in tables.items()}
@@ -106,7 +104,9 @@ def _known_truth(case: Case, arguments: Namespace) -> tuple[Array, Array] | None
 
 
 def _read_model(path: Path, layers: int) -> Array:
-    table = read_table(path, ["layer", "depth", "anisotropy", *_MODEL], required=list(_MODEL))
+    table = read_table(
+        path, ["layer", "depth", "anisotropy", *LAYER_RANGES], required=list(LAYER_RANGES)
+    )
     if len(table) != layers:
         raise ValueError(
             f"{path}: found {len(table)} rows, expected one for each of {layers} layers"
@@ -114,7 +114,8 @@ def _read_model(path: Path, layers: int) -> Array:
     if order := next((name for name in ("layer", "depth") if name in table), None):
         table = table.select(np.argsort(table.numbers(order), kind="stable"))
     columns = []
-    for (name, unit), (low, high) in zip(_MODEL.items(), _RANGES, strict=True):
+    for name, (low, high) in LAYER_RANGES.items():
+        unit = UNITS[name]
         columns.append(values := table.numbers(name, unit=unit))
         table.require(name, (values >= low) & (values <= high), f"{low:g} to {high:g} {unit}")
     if "anisotropy" in table:

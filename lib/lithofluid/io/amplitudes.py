@@ -10,7 +10,6 @@ from lithofluid.inference.compression import whiten
 from lithofluid.inference.data_set import Mode
 from lithofluid.inference.noise import require_small
 from lithofluid.inference.seismic_data import Seismic
-from lithofluid.io.noise import observed_amplitudes
 from lithofluid.io.pulses import scaled_wavelet
 from lithofluid.priors import Prior
 
@@ -78,6 +77,12 @@ def estimate_amplitudes(
     # A quantile, as the rare replica that looks like noise alone would rule a mean square.
     error = np.quantile(abs(np.log(again / factor)), 0.683)
     return Amplitudes(factor, level if noise else 1.0, float(min(error, 2)))
+
+
+def observed_amplitudes(seismic: Seismic) -> Array:
+    if seismic.observed is None or not np.nan_to_num(seismic.observed).any():
+        raise ValueError("the seismic data must hold observed amplitudes, got none but 0 or NaN")
+    return seismic.observed
 
 
 def _models(prior: Prior, generator: np.random.Generator) -> Array:

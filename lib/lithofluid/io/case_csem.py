@@ -10,14 +10,14 @@ from lithofluid._checks import Array
 from lithofluid.inference import Csem
 from lithofluid.io.case_keys import Section
 from lithofluid.io.case_source import Source, select_stations
-from lithofluid.io.data_tables import CSEM, PHASE, Stations, read_csem_table, sorted_rows
+from lithofluid.io.data_tables import CSEM, PHASE, Stations, read_csem_table, row_order
 from lithofluid.io.mare2dem import read_mare2dem
 from lithofluid.io.tables import listed
 from lithofluid.io.text import warn
 from lithofluid.physics import Layer, MarineSurvey
 
 MAX_MEASUREMENTS = 20_000  # at one station
-_KEYS = "data", "source_height", "above", "below", "phase", "weight", "offsets", "stations"
+_KEYS = "data", "source_height", "above", "below", "phase", "weight", "offset_range", "stations"
 _MARE2DEM = "response", "relative_std", "noise_floor", "stations_by"
 
 
@@ -34,11 +34,11 @@ def read_csem(root: Section, thickness: float, observed: bool) -> Source:
     if not 0 <= height < (sea := above[0].thickness or 0):
         section.fail("source_height", f"a height over the seabed, in the {sea:g} m of water")
     stations = select_stations(section, stations)
-    if "offsets" in section:
-        low, high = section.array("offsets", [(2,)], "the least and the greatest offset to use")
+    if "offset_range" in section:
+        low, high = section.array("offset_range", [(2,)], "the least and greatest offset to use")
         kept = {n: r[(r[:, 1] >= low) & (r[:, 1] <= high)] for n, r in stations.rows.items()}
         if not any(map(len, kept.values())):
-            section.fail("offsets", "a range, in metres, that holds some of the data")
+            section.fail("offset_range", "a range, in metres, that holds some of the data")
         stations = Stations(kept, stations.faults)
     if (most := max(map(len, stations.rows.values()))) > MAX_MEASUREMENTS:
         raise ValueError(
@@ -110,7 +110,7 @@ def _from_mare2dem(section: Section, path: Path, phase: bool) -> tuple[Stations,
             response=options.flag("response", False),
             relative_std=options.positive("relative_std", None),
             noise_floor=options.number("noise_floor", 0.0, low=0, high=1),
-            stations=options.choice("stations_by", ("receiver", "transmitter"), "receiver"),
+            stations_by=options.choice("stations_by", ("receiver", "transmitter"), "receiver"),
         )
     if phase and PHASE[0] not in frame:
         section.fail("phase", f"false, as {path} holds no phases")
@@ -125,5 +125,5 @@ def _from_mare2dem(section: Section, path: Path, phase: bool) -> tuple[Stations,
     rows = {}
     for name, group in frame.groupby("station"):
         values = group.reindex(columns=[*CSEM, *PHASE]).to_numpy(float)
-        rows[str(name)] = values[sorted_rows(values, (0, 2, 1))]
+        rows[str(name)] = values[row_order(values, (0, 2, 1))]
     return Stations(rows), height

@@ -6,6 +6,7 @@ import numpy as np
 
 from lithofluid._checks import Array
 from lithofluid.io.case_keys import Section
+from lithofluid.io.curves import LAYER_RANGES, UNITS
 from lithofluid.io.logs import read_well
 from lithofluid.io.tables import listed
 from lithofluid.io.text import warn
@@ -13,16 +14,10 @@ from lithofluid.priors import Cutoffs, Facies, MarkovChain, Prior, Well
 from lithofluid.priors.logs import NAMES
 
 MAX_LAYERS, MAX_FACIES = 1000, 100
-WELL_KEYS = "file", "well", "curves", "units", "survey", "datum", "top", "base"
+WELL_KEYS = "file", "well", "curves", "units", "deviation", "datum", "top", "base"
 _FROM_WELLS = "wells", "alpha", "cutoffs", "upscaling", "despike"
 # The words by which a name is matched with the three classes that cut-offs make.
 _WORDS = ("shale", "clay", "mud"), ("brine", "water", "wet"), ("oil", "gas", "hydrocarbon", "pay")
-_MEDIANS = (
-    ("Vp", 200, 10_000, "m/s"),
-    ("Vs", 10, 6000, "m/s"),
-    ("density", 0.5, 6, "g/cm³"),
-    ("resistivity", 1e-3, 1e7, "Ω·m"),
-)
 
 
 def read_prior(root: Section, interval: Section) -> tuple[Prior, list[Well]]:
@@ -86,7 +81,7 @@ def read_case_well(parent: Section, key: str, *more: str) -> Well:
             well=section.text("well", None),
             curves={k: None if v is False else curves.text(k) for k, v in curves.values.items()},
             units={label: units.text(label) for label in units.values},
-            survey=section.file("survey") if "survey" in section else None,
+            deviation=section.file("deviation") if "deviation" in section else None,
             datum=section.number("datum", None),
         )
         return well.between(section.number("top", -np.inf), section.number("base", np.inf))
@@ -161,9 +156,9 @@ def _anisotropy(
 def _facies(tables: Section, name: str, pay: bool) -> Facies:
     section = tables.section(name, "median", "log_covariance", required=True)
     median = section.array("median", [(4,)], "four numbers: Vp, Vs, density and resistivity")
-    for value, (quantity, low, high, unit) in zip(median, _MEDIANS, strict=True):
+    for value, (quantity, (low, high)) in zip(median, LAYER_RANGES.items(), strict=True):
         if not low <= value <= high:
-            section.fail("median", f"{quantity} in {unit}, from {low:g} to {high:g}")
+            section.fail("median", f"{quantity} in {UNITS[quantity]}, from {low:g} to {high:g}")
     if median[1] >= median[0]:
         section.fail("median", "Vp first, and a lower Vs second")
     covariance = section.array("log_covariance", [(4, 4)], "four rows of four numbers")

@@ -159,7 +159,7 @@ def _tie(section: Section, traces: Traces, wavelets: dict[float, Wavelet]) -> Ti
     with own.blame():
         checkshot = read_checkshot(
             own.file("checkshot"),
-            survey=own.file("survey") if "survey" in own else None,
+            deviation=own.file("deviation") if "deviation" in own else None,
             datum=own.number("datum", None),
         )
         times, angles, amplitudes, _ = traces.whole(name).T

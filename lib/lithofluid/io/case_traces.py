@@ -11,7 +11,7 @@ from lithofluid._checks import Array
 from lithofluid.io.case_keys import Section
 from lithofluid.io.case_source import chosen_stations, select_stations
 from lithofluid.io.data_tables import UNNAMED, Stations, read_seismic_table
-from lithofluid.io.horizons import horizon_times, read_horizon, window
+from lithofluid.io.horizons import horizon_times, read_horizon, window_on_horizon
 from lithofluid.io.segy import read_segy
 
 MAX_STATIONS = 1_000_000
@@ -105,7 +105,7 @@ def segy_traces(section: Section, interval: Section, layers: int) -> Traces:
             picks = np.full(len(chosen), section.number("horizon", 0.0))
     with section.blame("horizon") if "horizon" in section else interval.blame("top_time_ms"):
         above, below = section.number("above_ms", 0.0), section.number("below_ms", 0.0)
-        cut = window(own, picks + top, above_ms=above, below_ms=layers * step + below)
+        cut = window_on_horizon(own, picks + top, above_ms=above, below_ms=layers * step + below)
 
     rows, faults = {}, {}
     relative = np.round(cut["time_ms"].to_numpy() + top, 6)

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from lithofluid._checks import Array, as_floats, require, require_between, store
 from lithofluid.io.curves import NULLS
-from lithofluid.io.deviation import Survey, read_survey, sorted_rows
+from lithofluid.io.deviation import Deviation, read_deviation
 from lithofluid.io.tables import Table, listed, read_table
 from lithofluid.io.text import FilePath, warn
 
@@ -48,12 +48,12 @@ class Checkshot:
 
 
 def read_checkshot(
-    path: FilePath, *, survey: FilePath | Survey | None = None, datum: float | None = None
+    path: FilePath, *, deviation: FilePath | Deviation | None = None, datum: float | None = None
 ) -> Checkshot:
     """Read a table of depth (TVDSS, TVD, MD or depth) and time (TWT, OWT or time).
 
     TVD and MD need the ``datum``, their zero's height above sea level; MD in a deviated well
-    needs its ``survey`` too.
+    needs its ``deviation`` survey too.
     """
     table = read_table(path, _DEPTHS | _TIMES, headerless=[["depth", "time"]])
     down, clock = (_first(table, list(names)) for names in (_DEPTHS, _TIMES))
@@ -62,7 +62,7 @@ def read_checkshot(
     missing |= values[:, 1] == -999
     if missing.any():
         warn(path, f"rows {listed(table.lines[missing])} lack a depth or a time and are skipped")
-    table = sorted_rows(table.select(~missing), down, [down, clock])
+    table = table.select(~missing).sorted_by(down, [down, clock])
     if len(table) < 2:
         raise ValueError(f"{path}: found {len(table)} checkshot levels, expected at least two")
     depth = table.numbers(down, unit="m")
@@ -70,12 +70,12 @@ def read_checkshot(
         table, depth = table.select(slice(None, None, -1)), 0.0 - depth[::-1]
     if not table.unit(down):
         warn(path, "depth has no unit and is read as metres")
-    if down in ("tvd", "md") or (down == "depth" and (survey is not None or datum is not None)):
+    if down in ("tvd", "md") or (down == "depth" and (deviation is not None or datum is not None)):
         if datum is None:
             raise ValueError(f"{path}: {down.upper()} needs datum, its zero's height above the sea")
-        if down != "tvd" and survey is not None:
-            survey = survey if isinstance(survey, Survey) else read_survey(survey)
-            depth = survey.vertical_depth(depth)
+        if down != "tvd" and deviation is not None:
+            deviation = deviation if isinstance(deviation, Deviation) else read_deviation(deviation)
+            depth = deviation.vertical_depth(depth)
         depth = depth - as_floats("datum", datum)
         table.require(down, np.diff(depth, prepend=-np.inf) > 0, "a level below the one before")
     return Checkshot(depth, _two_way_time(table, clock, depth))

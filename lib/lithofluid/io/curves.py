@@ -38,6 +38,13 @@ UNITS = {
     "water_saturation": "fraction",
     "shale_volume": "fraction",
 }
+# What a layer of a model, or the median of a facies, may hold.
+LAYER_RANGES = {
+    "vp": (200, 10_000),
+    "vs": (10, 6000),
+    "density": (0.5, 6),
+    "resistivity": (1e-3, 1e7),
+}
 
 NULLS = (-999.25, -999.0, -999.99, -9999.0, -9999.25, -9999.99, -99999.0)
 # A velocity can take these values, so there they are data.

@@ -62,7 +62,7 @@ def read_csem_table(path: FilePath, *, phase: bool = False, observed: bool = Tru
     return _split(table, partial(_csem_rows, phase=phase, observed=observed), _distinct)
 
 
-def sorted_rows(rows: Array, keys: Sequence[int]) -> Array:
+def row_order(rows: Array, keys: Sequence[int]) -> Array:
     """Indices that sort by the columns ``keys``, and then by all the rest."""
     return np.lexsort([*rows.T[::-1], *rows.T[list(keys)[::-1]]])
 
@@ -144,7 +144,7 @@ def _csem_rows(table: Table, *, phase: bool, observed: bool) -> Array:
 
 def _distinct(table: Table, own: Array, rows: Array, keys: Sequence[int] = (0, 2, 1)) -> Array:
     """Sorted rows. A row pasted twice would count as two measurements, so it is kept once."""
-    order = sorted_rows(rows, keys)
+    order = row_order(rows, keys)
     rows = rows[order]
     same = ((rows[1:] == rows[:-1]) | (np.isnan(rows[1:]) & np.isnan(rows[:-1]))).all(axis=1)
     if same.any():

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lithofluid._checks import Array, as_floats, require, require_between, store
-from lithofluid.io.tables import Table, read_table
+from lithofluid.io.tables import read_table
 from lithofluid.io.text import FilePath, warn
 
 _COLUMNS = {
@@ -18,7 +18,7 @@ _COLUMNS = {
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class Deviation:
     """A well's path: measured depth in metres, inclination and azimuth in degrees.
 
     ``first_vertical_depth`` is that of the first station, by default its measured depth.
@@ -34,7 +34,7 @@ class Survey:
         angles = {name: as_floats(name, getattr(self, name)) for name in ("inclination", "azimuth")}
         shapes = [depth.shape, *(values.shape for values in angles.values())]
         if depth.ndim != 1 or depth.size < 2 or len(set(shapes)) > 1:
-            raise ValueError(f"a survey needs three lists of two or more stations, got {shapes}")
+            raise ValueError(f"a deviation needs three lists of two or more stations, got {shapes}")
         require("measured_depth", depth, np.diff(depth, prepend=-np.inf) > 0, "increasing")
         require_between("inclination", angles["inclination"], 0, 180)
         store(self, measured_depth=depth, **angles)
@@ -67,14 +67,14 @@ class Survey:
         return tops[segment] + descent(segment, part) + beyond
 
 
-def read_survey(path: FilePath) -> Survey:
+def read_deviation(path: FilePath) -> Deviation:
     """Read a table of measured depth, inclination and azimuth, in that order if it has no header.
 
     A TVD column ties in a survey that starts below the datum, and is checked against the rest.
     """
     required = ["md", "inclination", "azimuth"]
     table = read_table(path, _COLUMNS, required=required, headerless=[required])
-    table = sorted_rows(table, "md", required)
+    table = table.sorted_by("md", required)
     if len(table) < 2:
         raise ValueError(f"{path}: found one survey station, expected at least two")
     depth = table.numbers("md", unit="m")
@@ -92,18 +92,8 @@ def read_survey(path: FilePath) -> Survey:
             f"{path}, row {table.lines[0]}: the survey starts at {depth[0]:g} m, already inclined "
             f"{inclination[0]:g}°; expected it to start vertical, or a TVD column to tie it in"
         )
-    survey = Survey(depth, inclination, azimuth, float(stated[0]) if tied else None)
-    misfit = np.nan_to_num(abs(survey.vertical_depth(depth) - stated)).max()
+    deviation = Deviation(depth, inclination, azimuth, float(stated[0]) if tied else None)
+    misfit = np.nan_to_num(abs(deviation.vertical_depth(depth) - stated)).max()
     if misfit > 1:
         warn(path, f"its TVD column, which is not used, is up to {misfit:.1f} m from its path")
-    return survey
-
-
-def sorted_rows(table: Table, by: str, columns: list[str]) -> Table:
-    """Rows in order of ``by``, each value once; a repeat must agree in all ``columns``."""
-    table = table.select(np.argsort(table.numbers(by), kind="stable"))
-    new = np.diff(table.numbers(by), prepend=-np.inf) > 0
-    values = np.column_stack([table.numbers(name) for name in columns])
-    same = (values == np.roll(values, 1, axis=0)).all(axis=1)
-    table.require(by, new | same, "each value once, but an earlier row has it with other data")
-    return table.select(new)
+    return deviation

@@ -93,7 +93,7 @@ def horizon_times(seismic: xr.DataArray, horizon: pd.DataFrame) -> Array:
     return np.where(distance <= reach, horizon["time_ms"].to_numpy()[nearest], np.nan)
 
 
-def window(
+def window_on_horizon(
     seismic: xr.DataArray, horizon: pd.DataFrame | ArrayLike, *, above_ms: float, below_ms: float
 ) -> xr.DataArray:
     """The samples from ``above_ms`` over a horizon to ``below_ms`` under it, at every station.

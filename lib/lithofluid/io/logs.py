@@ -17,7 +17,7 @@ from lithofluid.io.curves import (
     convert,
     present_values,
 )
-from lithofluid.io.deviation import Survey, read_survey
+from lithofluid.io.deviation import Deviation, read_deviation
 from lithofluid.io.dlis import is_dlis, read_dlis
 from lithofluid.io.las import is_las, read_las
 from lithofluid.io.tables import listed, name_key, read_table
@@ -45,7 +45,7 @@ def read_well(
     well: str | None = None,
     curves: Mapping[str, str | None] | None = None,
     units: Mapping[str, str] | None = None,
-    survey: FilePath | Survey | None = None,
+    deviation: FilePath | Deviation | None = None,
     datum: float | None = None,
 ) -> Well:
     """Read one well from one or more LAS, DLIS or CSV files, merged on depth.
@@ -53,8 +53,8 @@ def read_well(
     ``well`` picks a well by name from a table of several. ``curves`` chooses the curve for a
     quantity, as ``{"vp": "DTCO"}``, or leaves it out with None. ``units`` states or overrides the
     unit of a curve or quantity, as ``{"DT": "us/m"}``. With ``datum``, the height of the depth
-    reference above sea level in metres, depth is below sea level: along ``survey`` if there is
-    one, else straight down. Each assumption and repair is an ``InputWarning``.
+    reference above sea level in metres, depth is below sea level: along the ``deviation`` survey if
+    there is one, else straight down. Each assumption and repair is an ``InputWarning``.
     """
     files = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     if not files:
@@ -82,8 +82,8 @@ def read_well(
                 found[quantity], read_in[quantity] = merged
     if not found:
         warn(where, f"only depth is read: no known curve has values, among {_all_labels(logs)}")
-    if survey is not None or datum is not None:
-        depth = _below_sea_level(where, depth, {run.depth_key for run in runs}, survey, datum)
+    if deviation is not None or datum is not None:
+        depth = _below_sea_level(where, depth, {run.depth_key for run in runs}, deviation, datum)
         descending = _descending(where, depth)
         depth, found = depth[descending], {q: values[descending] for q, values in found.items()}
     if len({run.depth_key for run in runs}) > 1:
@@ -295,23 +295,27 @@ def _merge(
 
 
 def _below_sea_level(
-    where: str, depth: Array, kinds: set[str], survey: FilePath | Survey | None, datum: float | None
+    where: str,
+    depth: Array,
+    kinds: set[str],
+    deviation: FilePath | Deviation | None,
+    datum: float | None,
 ) -> Array:
-    if "tvdss" in kinds or ("tvd" in kinds and survey is not None):
-        option, state = ("datum", "below sea level") if survey is None else ("survey", "vertical")
+    if "tvdss" in kinds or ("tvd" in kinds and deviation is not None):
+        option = "datum" if deviation is None else "deviation"
+        state = "below sea level" if deviation is None else "vertical"
         raise ValueError(f"{where}: depth is already {state}, so expected no {option}")
     if datum is None:
         raise ValueError(
-            f"{where}: a survey needs datum, the height of the depth reference above sea level"
+            f"{where}: deviation needs datum, the height of the depth reference above sea level"
         )
-    if survey is not None:
-        survey = survey if isinstance(survey, Survey) else read_survey(survey)
-        end = survey.measured_depth[-1]
+    if deviation is not None:
+        deviation = deviation if isinstance(deviation, Deviation) else read_deviation(deviation)
+        end = deviation.measured_depth[-1]
         if depth[-1] > end + 1:
-            warn(
-                where, f"logs reach {depth[-1]:g} m but the survey {end:g} m; it is run on straight"
-            )
-        depth = survey.vertical_depth(depth)
+            reach = f"logs reach {depth[-1]:g} m but the deviation survey {end:g} m"
+            warn(where, f"{reach}; it is run on straight")
+        depth = deviation.vertical_depth(depth)
     return depth - as_floats("datum", datum)
 
 

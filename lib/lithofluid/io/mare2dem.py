@@ -33,7 +33,7 @@ def read_mare2dem(
     response: bool = False,
     relative_std: float | None = None,
     noise_floor: float = 0.0,
-    stations: str = "receiver",
+    stations_by: str = "receiver",
 ) -> pd.DataFrame:
     """The electric field along the source dipole, one row for each frequency, source and receiver.
 
@@ -42,9 +42,9 @@ def read_mare2dem(
 
     ``response`` reads the Response column of a .resp file instead of Data. ``relative_std``
     replaces the file's errors, and ``noise_floor``, in V/(A·m²), adds to them in quadrature.
-    ``stations`` is "receiver" or "transmitter": whose name goes in the station column.
+    ``stations_by`` is "receiver" or "transmitter": whose name goes in the station column.
     """
-    require_choice("stations", stations, ("receiver", "transmitter"))
+    require_choice("stations_by", stations_by, ("receiver", "transmitter"))
     require_between("noise_floor", noise_floor, 0, 1)
     if relative_std is not None:
         require_positive("relative_std", relative_std)
@@ -79,7 +79,7 @@ def read_mare2dem(
 
     # With reciprocity, the file's transmitters stand for the instruments on the seabed.
     swapped = settings.get("reciprocity used", "").startswith("y")
-    by_receiver = (stations == "receiver") != swapped
+    by_receiver = (stations_by == "receiver") != swapped
     names = _names(receivers, "RX") if by_receiver else _names(sources, "TX")
     result = pd.DataFrame(
         {

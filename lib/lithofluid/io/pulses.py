@@ -1,10 +1,10 @@
-"""The length of a wavelet, and its copy at another size or phase."""
+"""A wavelet's length, its copy at another size or phase, and the pulse of a noise spectrum."""
 
 from collections.abc import Mapping
 
 import numpy as np
 
-from lithofluid._checks import as_floats, require_positive
+from lithofluid._checks import Array, as_floats, require_positive
 from lithofluid.inference.seismic_data import Seismic
 from lithofluid.physics.wavelets import Ricker, SampledWavelet, Wavelet
 
@@ -41,3 +41,18 @@ def reach_ms(wavelet: Wavelet) -> float:
     order = np.argsort(distance)
     energy = np.cumsum(own.amplitudes[order] ** 2)
     return float(distance[order][np.searchsorted(energy, (1 - _TAIL) * energy[-1])])
+
+
+def noise_pulse(times: Array, traces: Array) -> SampledWavelet:
+    """A zero-phase pulse with the smoothed amplitude spectrum of ``traces`` (count, times)."""
+    interval = float(np.median(np.diff(times)))
+    slots = np.rint((times - times[0]) / interval).astype(int)
+    even = np.zeros((len(traces), slots[-1] + 1))
+    even[:, slots] = traces
+    size, half = 4 * even.shape[1], min(even.shape[1] // 2, 64)
+    lagged = np.fft.irfft(np.sum(np.abs(np.fft.rfft(even, size)) ** 2, axis=0), size)
+    lags = np.minimum(np.arange(size), size - np.arange(size))
+    window = np.cos(np.pi / 2 * np.minimum(lags / (half + 1), 1)) ** 2
+    power = np.fft.rfft(lagged * window).real.clip(min=0)
+    pulse = np.fft.irfft(np.sqrt(power), size)[np.arange(-half, half + 1)]
+    return SampledWavelet(pulse, interval)

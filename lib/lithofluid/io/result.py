@@ -84,7 +84,7 @@ def read_result(path: FilePath) -> xr.Dataset:
     return _checked(result, path)
 
 
-def load_posterior(result: FilePath | xr.Dataset, station: str | int | None = None) -> Posterior:
+def load_posterior(result: FilePath | xr.Dataset, *, station: str | int | None = None) -> Posterior:
     """The posterior of one station, by name or position, from a result or its file.
 
     Its facies, pay and property statistics are those of the inversion. Its ``columns`` are only

@@ -43,7 +43,6 @@ class Table:
     units: tuple[str, ...]
     cells: Array  # (rows, columns)
     lines: Array  # The line of the file on which each row starts, from 1.
-    title: tuple[str, ...] = ()
     may_group_digits: bool = True
 
     def __len__(self) -> int:
@@ -127,6 +126,15 @@ class Table:
         table.__dict__["_marks"] = self._marks
         return table
 
+    def sorted_by(self, by: str, columns: Sequence[str]) -> "Table":
+        """Rows in order of ``by``, each value once; a repeat must agree in all ``columns``."""
+        table = self.select(np.argsort(self.numbers(by), kind="stable"))
+        new = np.diff(table.numbers(by), prepend=-np.inf) > 0
+        values = np.column_stack([table.numbers(name) for name in columns])
+        same = (values == np.roll(values, 1, axis=0)).all(axis=1)
+        table.require(by, new | same, "each value once, but an earlier row has it with other data")
+        return table.select(new)
+
     @cached_property
     def _marks(self) -> set[str]:
         step = max(1, self.cells.size // 5000)
@@ -177,7 +185,7 @@ def read_table(
     stated = tuple(
         "%" if _strip_percent(cells[:, index]) else unit for index, unit in enumerate(stated)
     )
-    return Table(path, labels, names, stated, cells, numbers, tuple(lines[:start]))
+    return Table(path, labels, names, stated, cells, numbers)
 
 
 def gather_rows(path: FilePath, rows: Iterator[Row], header: Sequence[str]) -> tuple[Array, Array]:

@@ -9,10 +9,10 @@ from scipy.interpolate import CubicSpline
 from lithofluid._checks import Array, require_between, require_choice
 from lithofluid.inference.noise import correlated_noise
 from lithofluid.inference.seismic_data import Seismic
+from lithofluid.io.amplitudes import observed_amplitudes
 from lithofluid.io.checkshots import Checkshot
 from lithofluid.io.log_times import TimeLogs, logs_in_time
-from lithofluid.io.noise import noise_pulse, observed_amplitudes
-from lithofluid.io.pulses import scaled_wavelet, wavelet_at
+from lithofluid.io.pulses import noise_pulse, scaled_wavelet, wavelet_at
 from lithofluid.io.text import warn
 from lithofluid.physics.wavelets import SampledWavelet, Wavelet
 from lithofluid.priors.well import Well

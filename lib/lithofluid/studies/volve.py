@@ -28,7 +28,7 @@ LINE = "seismic/volve10r12-full-twt-arb.sgy"
 class _Source:
     logs: str
     interpretation: str
-    survey: str
+    deviation: str
     datum: float
     # Where all seven curves were logged, in whole metres: the reservoir and the rock around it.
     interval: tuple[float, float]
@@ -82,12 +82,14 @@ def volve_well(name: str, *, trimmed: bool = True) -> Well:
     require_choice("name", name, WELLS)
     source = _SOURCES[name]
     files = [volve_file(source.logs), volve_file(source.interpretation)]
-    survey = volve_file(source.survey)
+    deviation = volve_file(source.deviation)
 
     def read(**curves: str) -> Well:
         # The units and nulls that the reader has to assume in these files are the right ones.
         with warnings.catch_warnings(action="ignore", category=InputWarning):
-            return read_well(files, well=name, curves=curves, survey=survey, datum=source.datum)
+            return read_well(
+                files, well=name, curves=curves, deviation=deviation, datum=source.datum
+            )
 
     well = read(porosity="PHIF")
     if not trimmed:
