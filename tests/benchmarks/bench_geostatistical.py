@@ -54,7 +54,7 @@ def peer_realization():
 
 def invert(**options):
     return gs.invert(
-        SECTION.seismic, PRIOR, SECTION.wavelet, interval_ms=INTERVAL_MS, seed=0, **options
+        PRIOR, SECTION.seismic, wavelet=SECTION.wavelet, interval_ms=INTERVAL_MS, seed=0, **options
     )
 
 
@@ -64,7 +64,9 @@ def growth_of_time_per_cell():
 
     def per_cell(shape):
         prior = gs.SpatialPrior(shape, [region])
-        seconds = best_time(lambda: list(gs.simulate(prior, 8, seed=0, at_once=1)), repeat=3)
+        seconds = best_time(
+            lambda: list(gs.simulate(prior, realizations=8, seed=0, at_once=1)), repeat=3
+        )
         return seconds / np.prod(shape)
 
     return per_cell((2000, 200)) / per_cell((200, 200))
@@ -76,7 +78,7 @@ def peak_volumes(realizations):
     prior = gs.SpatialPrior(seismic.shape, PRIOR.regions, wells=SECTION.wells)
     options = {"iterations": 2, "realizations": realizations, "at_once": 2, "seed": 0}
     tracemalloc.start()
-    gs.invert(seismic, prior, SECTION.wavelet, interval_ms=INTERVAL_MS, **options)
+    gs.invert(prior, seismic, wavelet=SECTION.wavelet, interval_ms=INTERVAL_MS, **options)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak / seismic.nbytes

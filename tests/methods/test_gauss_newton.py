@@ -11,10 +11,11 @@ from lithofluid.methods import (
     gauss_newton,
     invert_layers,
     invert_logs,
+    three_stages,
 )
+from lithofluid.methods._priors import pooled_prior
 from lithofluid.methods.gauss_newton.facies import _Blend
 from lithofluid.methods.gauss_newton.stages import averaging
-from lithofluid.methods.two_step import pooled_prior
 from lithofluid.physics import RaymerRock, Ricker, RockModel, SampledWavelet
 from lithofluid.priors import Gaussian, Well
 from lithofluid.priors.logs import Cutoffs
@@ -23,7 +24,7 @@ from lithofluid.studies.stand_ins import stand_in_wells
 from lithofluid.studies.thesis_prior import ANISOTROPY, thesis_prior, thesis_truth
 from lithofluid.studies.thesis_survey import thesis_data, thesis_seismic
 
-VAGUE = Gaussian(study.PRIOR_MEAN, np.diag(study.PRIOR_VARIANCE))
+VAGUE = study.PRIOR
 SAMPLED = SampledWavelet(Ricker(30)(np.arange(-40.0, 81, 2) - 10), 2, -40)
 
 
@@ -64,7 +65,8 @@ def test_a_linear_problem_gives_the_dense_solution_with_rock_error_a_gap_and_a_w
     operator, noise = matrix @ np.kron(np.eye(3), rock.slopes), 0.01 * (np.eye(7) + 0.3)
     observed = operator @ np.linspace(0.4, 0.6, 9)
     data = LinearData(matrix, np.append(observed[:6], np.nan), noise, weight=0.5)
-    found = invert_layers(rock, [data], np.full((3, 3), 0.5), 0.01, rock_error=[0.05] * 4)
+    prior = Gaussian([0.5] * 3, 0.01 * np.eye(3))
+    found = invert_layers(prior, [data], rock=rock, layers=3, rock_error=[0.05] * 4)
     total = (0.01 * operator @ operator.T + 2 * noise + 0.05**2 * matrix @ matrix.T)[:6, :6]
     gain = 0.01 * operator[:6].T @ np.linalg.inv(total)
     expected = 0.5 + gain @ (observed - 0.5 * operator.sum(axis=1))[:6]
@@ -74,7 +76,8 @@ def test_a_linear_problem_gives_the_dense_solution_with_rock_error_a_gap_and_a_w
 
 
 def test_without_data_the_covariance_is_that_of_equation_15():
-    found = invert_layers(RaymerRock(), [], np.full((3, 2), 0.3), [0.01, 0.04], smoothing=2)
+    prior = Gaussian([0.3, 0.3], np.diag([0.01, 0.04]))
+    found = invert_layers(prior, [], rock=RaymerRock(), layers=3, smoothing=2)
     roughness = np.array([[1, -1, 0], [-1, 2, -1], [0, -1, 1]])
     expected = np.kron(np.linalg.inv(np.eye(3) + 2 * roughness), np.diag([0.01, 0.04]))
     np.testing.assert_allclose(found.covariance, expected, atol=1e-12)
@@ -84,7 +87,7 @@ def test_without_data_the_covariance_is_that_of_equation_15():
 @pytest.mark.parametrize("rock", [RaymerRock(), RaymerRock(electrical="crim"), RockModel()])
 def test_logs_reach_the_minimum_that_scipy_finds_within_the_bounds(rock):
     well, noise = study.reservoir_logs(0), np.array([0.02, 0.03, 0.01, 0.1])
-    mean, covariance = invert_logs(well, rock, VAGUE)
+    mean, covariance = invert_logs(VAGUE, well, rock=rock)
     logs = np.log(well.table()[:, :4])
     for k in 0, 60, 120, 190, 199:
 
@@ -100,10 +103,10 @@ def test_logs_reach_the_minimum_that_scipy_finds_within_the_bounds(rock):
 
 def test_log_intervals_cover_the_truth_and_a_gap_returns_the_prior():
     well = study.reservoir_logs(1)
-    mean, covariance = invert_logs(well, study.ROCK, VAGUE)
+    mean, covariance = invert_logs(VAGUE, well, rock=study.ROCK)
     error = mean - well.table(("porosity", "water_saturation"))
     assert 0.84 < np.mean(abs(error) < 1.645 * np.einsum("kii->ki", covariance) ** 0.5) < 0.96
-    mean, covariance = invert_logs(Well("gap", [1, 2], vp=[3000, np.nan]), study.ROCK, VAGUE)
+    mean, covariance = invert_logs(VAGUE, Well("gap", [1, 2], vp=[3000, np.nan]), rock=study.ROCK)
     np.testing.assert_allclose(mean[1], VAGUE.mean)
     np.testing.assert_allclose(covariance[1], VAGUE.covariance)
 
@@ -178,12 +181,12 @@ def test_the_posterior_fits_the_data_and_finds_more_oil_where_there_is_some(thes
 
 
 def test_an_uncertain_wavelet_scale_absorbs_a_wrong_one():
-    model, mean = study.reservoir_model(), study.TRUTH
+    model, prior = study.reservoir_model(), Gaussian(study.TRUTH.ravel(), 1e-8 * np.eye(18))
     seismic = simulate(thesis_seismic(9, noise=1e-3), model, seed=0)
     louder = replace(seismic, observed=1.5 * seismic.observed)
     fixed, free = (
-        invert_layers(study.ROCK, [replace(louder, scale_log_std=spread)], mean, 1e-8).misfits[0]
-        for spread in (0, 0.5)
+        invert_layers(prior, [data], rock=study.ROCK, layers=9).misfits[0]
+        for data in (louder, replace(louder, scale_log_std=0.5))
     )
     assert free < 2 < fixed
 
@@ -202,9 +205,17 @@ def test_bad_input_is_named(thesis):
     with pytest.raises(ValueError, match="smoothing must be zero or positive, got -1"):
         gauss_newton(prior, data, smoothing=-1)
     with pytest.raises(ValueError, match="as fractions"):
-        invert_layers(study.ROCK, data, [[25, 50]], 1)
+        invert_layers(Gaussian([25, 50], np.eye(2)), data, rock=study.ROCK, layers=1)
+    with pytest.raises(ValueError, match="each of 3 layers, got 4 values"):
+        invert_layers(Gaussian([0.3] * 4, np.eye(4)), data, rock=study.ROCK, layers=3)
+    with pytest.raises(ValueError, match="prior must be a Gaussian, got a Prior"):
+        invert_layers(prior, data, rock=study.ROCK, layers=3)
+    with pytest.raises(ValueError, match="rock must be a rock model, got a str"):
+        gauss_newton(prior, data, rock="raymer")
+    with pytest.raises(ValueError, match=r"one FullWaveform .* got \['Seismic', 'Csem'\]"):
+        three_stages(VAGUE, data, rock=study.ROCK, layers=3)
     with pytest.raises(ValueError, match="none of the logs"):
-        invert_logs(Well("bare", [1, 2]), study.ROCK, VAGUE)
+        invert_logs(VAGUE, Well("bare", [1, 2]), rock=study.ROCK)
     with pytest.raises(ValueError, match="above must be"):
         FullWaveform([0], [0], wavelet=Ricker(30), above=[1], below=study.SHALE, thickness=1)
 

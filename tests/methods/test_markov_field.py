@@ -107,7 +107,7 @@ def test_porosity_and_saturation_match_quadrature(wet):
     porosity, saturation = (-((grid - mean) ** 2) / 0.02).T
     exponential = np.where(grid[:, 1] < 0, grid[:, 1] / -mean[1], -np.inf)
     weights = softmax(logs + porosity + (exponential if wet else saturation))
-    draws = rock.draw_reservoir(np.tile(MEANS[0] + offset, (40_000, 1)), seed=0)
+    draws = rock._draw_reservoir(np.tile(MEANS[0] + offset, (40_000, 1)), seed=0)
     np.testing.assert_allclose(draws.mean(axis=0), weights @ grid, atol=0.002)
     np.testing.assert_allclose(np.cov(draws.T), np.cov(grid.T, aweights=weights), atol=2e-4)
 
@@ -139,7 +139,7 @@ def test_a_seed_repeats_a_run_from_an_ordinary_prior_and_short_chains_warn():
         (lambda s, c: {"noise_range": (2, 1)}, r"noise_range .* got \(2, 1\)"),
         (lambda s, c: {"noise_correlation_ms": -1}, "noise_correlation_ms .* got -1"),
         (lambda s, c: {"first": [replace(s)]}, "first must name some of data_sets"),
-        (lambda s, c: {"data_sets": s}, "give a list of data sets, got Seismic"),
+        (lambda s, c: {"data_sets": s}, "data_sets must be a list, got one Seismic"),
         (lambda s, c: {"data_sets": [replace(s, observed=None)]}, "no observed values"),
         (lambda s, c: {"data_sets": [replace(c, thickness=5.0)]}, "layers of 5 m"),
         (lambda s, c: {"data_sets": [s, replace(s, padding=None)]}, "share one padding"),
@@ -149,3 +149,10 @@ def test_bad_input_is_named(change, message):
     data = surveys()
     with pytest.raises(ValueError, match=message):
         markov_field(PRIOR, **({"data_sets": data} | change(*data)))
+
+
+def test_a_prior_of_the_wrong_parts_is_named():
+    with pytest.raises(ValueError, match="'oil' needs a Gaussian of 4 properties, got a ndarray"):
+        Lithotype("oil", MEANS[2])
+    with pytest.raises(ValueError, match="lithotypes must be a list of Lithotype"):
+        PottsPrior(NAMES, 3, 20.0)

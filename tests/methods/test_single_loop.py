@@ -7,8 +7,8 @@ import pytest
 from lithofluid.inference import Padding, simulate
 from lithofluid.inference.samplers import ConvergenceWarning
 from lithofluid.methods import single_loop, vertical_correlation
-from lithofluid.methods.single_loop import rock_table
-from lithofluid.methods.single_loop_kernel import look_up
+from lithofluid.methods.single_loop.inversion import rock_table
+from lithofluid.methods.single_loop.kernel import look_up
 from lithofluid.physics import Ricker, zoeppritz
 from lithofluid.priors import MarkovChain
 from lithofluid.studies import gas_field

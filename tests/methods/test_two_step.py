@@ -16,8 +16,8 @@ from lithofluid.methods import (
     two_step,
     vertical_correlation,
 )
-from lithofluid.methods.two_step import pooled_prior
-from lithofluid.methods.two_step_rock import stepwise
+from lithofluid.methods._priors import pooled_prior
+from lithofluid.methods.two_step.rock import stepwise
 from lithofluid.physics import Ricker, aki_richards_weights
 from lithofluid.studies import gas_field
 from lithofluid.studies.thesis_survey import thesis_csem, thesis_seismic

@@ -1,20 +1,24 @@
-"""Related methods, to set beside the joint Bayesian inversion."""
+"""Related methods, to set beside the joint Bayesian inversion.
 
-from lithofluid.methods.gauss_newton import (
-    FullWaveform,
-    full_waveform_response,
-    gauss_newton,
-    invert_layers,
-    invert_logs,
-    three_stages,
-)
-from lithofluid.methods.markov_field import Lithotype, PottsPrior, markov_field
-from lithofluid.methods.single_loop import single_loop
-from lithofluid.methods.two_step import TwoStep, two_step
-from lithofluid.methods.two_step_inputs import neighbour_noise, vertical_correlation
-from lithofluid.methods.two_step_rock import LinearRock
+Each takes a prior and then its data, as ``lithofluid.invert`` does. The inversion of sections and
+cubes is imported on its own, as ``lithofluid.methods.geostatistical``.
+"""
+
+from lithofluid.methods._data import neighbour_noise
+from lithofluid.methods._priors import vertical_correlation
+from lithofluid.methods.gauss_newton.facies import gauss_newton
+from lithofluid.methods.gauss_newton.layers import Estimate, invert_layers
+from lithofluid.methods.gauss_newton.logs import invert_logs
+from lithofluid.methods.gauss_newton.stages import three_stages
+from lithofluid.methods.gauss_newton.waveform import FullWaveform, full_waveform_response
+from lithofluid.methods.markov_field.inversion import markov_field
+from lithofluid.methods.markov_field.lithotypes import Lithotype, PottsPrior
+from lithofluid.methods.single_loop.inversion import single_loop
+from lithofluid.methods.two_step.inversion import TwoStep, two_step
+from lithofluid.methods.two_step.rock import LinearRock
 
 __all__ = [
+    "Estimate",
     "FullWaveform",
     "LinearRock",
     "Lithotype",

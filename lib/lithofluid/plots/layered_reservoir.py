@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from lithofluid._checks import Array
 from lithofluid.inference import Csem
-from lithofluid.methods.gauss_newton import Estimate, FullWaveform
+from lithofluid.methods import Estimate, FullWaveform
 from lithofluid.physics import RockPhysics
 from lithofluid.plots.style import DATA_COLORS, LABELS, WIDTH, label_panels
 from lithofluid.priors import Well

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from lithofluid._checks import Array, Seed, require_between, require_choice
 from lithofluid.inference import Csem, Padding, Posterior, Seismic, simulate
-from lithofluid.methods.markov_field import Lithotype, PottsPrior
+from lithofluid.methods import Lithotype, PottsPrior
 from lithofluid.physics import Layer, MarineSurvey, Ricker, RockModel
 from lithofluid.priors import Gaussian
 

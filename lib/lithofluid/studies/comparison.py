@@ -19,7 +19,7 @@ from lithofluid.methods import (
     single_loop,
     two_step,
 )
-from lithofluid.methods.two_step_inputs import facies_with, lags
+from lithofluid.methods._priors import facies_with, lags
 from lithofluid.priors import Prior
 from lithofluid.priors.logs import Cutoffs
 from lithofluid.studies import trials

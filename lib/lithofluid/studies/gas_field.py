@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 
-from lithofluid._checks import Array, Seed, require_between, require_choice, require_count
+from lithofluid._checks import Array, Seed, require_choice, require_count
 from lithofluid.inference import Posterior, Seismic, simulate
 from lithofluid.inference.properties import PETROPHYSICAL
-from lithofluid.methods.two_step_inputs import square_root, vertical_correlation
-from lithofluid.methods.two_step_rock import LinearRock
+from lithofluid.methods import LinearRock, vertical_correlation
+from lithofluid.methods._priors import square_root
 from lithofluid.physics import Ricker, RockModel, aki_richards
 from lithofluid.priors import MarkovChain, Prior, Well
 
@@ -77,13 +77,6 @@ class Calibration:
     correlation: Array
     error_correlation: Array
     facies_correlation: Array
-
-    def shortened(self, layers: int) -> "Calibration":
-        """The same calibration, for an interval of fewer layers."""
-        require_between("layers", layers, 1, self.prior.layers)
-        matrices = self.correlation, self.error_correlation, self.facies_correlation
-        prior = replace(self.prior, layers=layers)
-        return Calibration(prior, self.rock, *(matrix[:layers, :layers] for matrix in matrices))
 
 
 def profile(seed: Seed, *, layers: int = LAYERS, rock: str = "granular") -> Profile:

@@ -49,9 +49,9 @@ def invert_variant(
         variogram = prior.regions[0].variogram
         prior = prior.with_anisotropy(gs.anisotropy_from_seismic(section.seismic, variogram))
     return gs.invert(
-        section.seismic,
         prior,
-        section.wavelet,
+        section.seismic,
+        wavelet=section.wavelet,
         interval_ms=INTERVAL_MS,
         attributes=[gs.Attribute(attribute) for attribute in variant.attributes],
         templates=gs.elliptical_templates() if variant.anisotropy == "updated" else (),

@@ -12,11 +12,11 @@ from scipy.special import ndtri
 
 from lithofluid._checks import Array, Seed, require_between, require_count, require_positive
 from lithofluid.inference import Csem, simulate
-from lithofluid.methods.gauss_newton import Estimate, FullWaveform, invert_layers, three_stages
+from lithofluid.methods import Estimate, FullWaveform, invert_layers, three_stages
 from lithofluid.methods.gauss_newton.solver import with_shale
 from lithofluid.methods.gauss_newton.stages import averaging
 from lithofluid.physics import Layer, MarineSurvey, RaymerRock, Ricker
-from lithofluid.priors import Well
+from lithofluid.priors import Gaussian, Well
 
 ROCK = RaymerRock()
 THICKNESS = (8.0, 13.0, 9.0, 14.0, 12.0, 7.0, 15.0, 10.0, 12.0)
@@ -24,7 +24,7 @@ POROSITY = (0.20, 0.26, 0.30, 0.27, 0.22, 0.18, 0.24, 0.27, 0.21)
 OIL_SATURATION = (0.90, 0.88, 0.85, 0.75, 0.55, 0.35, 0.20, 0.08, 0.02)
 TRUTH = np.column_stack([POROSITY, np.subtract(1, OIL_SATURATION)])
 FINE = (10.0,) * 10
-PRIOR_MEAN, PRIOR_VARIANCE = (0.25, 0.5), (0.031, 0.15)  # eq. 34
+PRIOR = Gaussian(np.array([0.25, 0.5]), np.diag([0.031, 0.15]))  # eq. 34
 # The standard deviations of porosity and saturation: the prior's, and after each stage.
 TABLE_4 = ((0.17, 0.38), (0.028, 0.32), (0.026, 0.08), (0.018, 0.08))
 
@@ -93,8 +93,8 @@ def run_stages(
     data: tuple[FullWaveform, Csem, Csem], *, equalize: bool = False
 ) -> tuple[Estimate, Estimate, Estimate]:
     """The paper's workflow, on ten and four equal layers."""
-    seismic, mean = replace(data[0], thickness=FINE), np.tile(PRIOR_MEAN, (len(FINE), 1))
-    return three_stages(ROCK, seismic, data[1:], mean, PRIOR_VARIANCE, equalize=equalize)
+    data_sets = replace(data[0], thickness=FINE), *data[1:]
+    return three_stages(PRIOR, data_sets, rock=ROCK, layers=len(FINE), equalize=equalize)
 
 
 def run_once(
@@ -102,8 +102,7 @@ def run_once(
 ) -> Estimate:
     """One joint inversion, which uses every datum once."""
     data_sets = [replace(data_set, thickness=thickness) for data_set in data]
-    mean = np.tile(PRIOR_MEAN, (len(thickness), 1))
-    return invert_layers(ROCK, data_sets, mean, PRIOR_VARIANCE, smoothing=smoothing)
+    return invert_layers(PRIOR, data_sets, rock=ROCK, layers=len(thickness), smoothing=smoothing)
 
 
 def coverage_trials(

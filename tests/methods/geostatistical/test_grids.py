@@ -25,7 +25,9 @@ def traces_at(inline, crossline):
 
 def inverted(seismic, **options):
     prior = SpatialPrior(seismic.shape, [Region("all", Variogram((5, 3)), [7e3, 8e3, 1e4])])
-    return invert(seismic, prior, Ricker(30), iterations=2, realizations=3, seed=0, **options)
+    return invert(
+        prior, seismic, wavelet=Ricker(30), iterations=2, realizations=3, seed=0, **options
+    )
 
 
 def test_a_cube_that_lacks_an_inline_goes_from_segy_to_segy(tmp_path):

@@ -27,7 +27,7 @@ PRIOR = SpatialPrior((48, 48), [Region("all", VARIOGRAM)], wells=SECTION.wells)
 
 def run(seismic=SECTION.seismic, prior=PRIOR, wavelet=SECTION.wavelet, **options):
     defaults = {"interval_ms": 2, "iterations": 4, "realizations": 12, "seed": 1}
-    return invert(seismic, prior, wavelet, **defaults | options)
+    return invert(prior, seismic, wavelet=wavelet, **defaults | options)
 
 
 def synthetic(impedance):
@@ -183,8 +183,8 @@ def test_a_dask_cluster_gives_the_same_result_as_threads():
         distributed.Client(cluster) as client,
     ):
         xr.testing.assert_identical(run(executor=client.get_executor(), **options), expected)
-        fields = list(simulate(PRIOR, 3, seed=2, executor=client.get_executor()))
-    assert np.array_equal(fields, list(simulate(PRIOR, 3, seed=2)))
+        fields = list(simulate(PRIOR, realizations=3, seed=2, executor=client.get_executor()))
+    assert np.array_equal(fields, list(simulate(PRIOR, realizations=3, seed=2)))
 
 
 def test_seismic_in_other_units_draws_a_warning():
@@ -208,6 +208,7 @@ TIMED = xr.DataArray(SECTION.seismic, {"trace": range(48), "time_ms": 4.0 * np.a
         ({"attributes": ["rms"]}, "list of Attribute, got the item 'rms'"),
         ({"templates": True}, "list of Variogram, got a bool"),
         ({"wavelet": [0, 1, 0]}, "SampledWavelet, got a list"),
+        ({"prior": SECTION.seismic}, "prior must be a SpatialPrior, got a ndarray"),
         ({"realizations": 1}, "at least 2"),
         ({"prior": SpatialPrior((48, 48), [Region("r", VARIOGRAM, [-999.25, 9e3])])}, "-999.25"),
     ],

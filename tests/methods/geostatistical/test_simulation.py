@@ -35,7 +35,7 @@ def prior_of(values=NORMAL, variogram=VARIOGRAM, shape=(160, 120), **options):
 
 
 def stack(prior, count, **options):
-    return np.stack(list(simulate(prior, count, **{"seed": 1} | options)))
+    return np.stack(list(simulate(prior, realizations=count, **{"seed": 1} | options)))
 
 
 def measured(fields, axis):

@@ -10,10 +10,14 @@ from scipy.special import softmax
 from lithofluid._checks import Array, Seed, require_count
 from lithofluid.inference import DataSet, Mixture, Posterior
 from lithofluid.inference.properties import MODEL_PROPERTIES, PETROPHYSICAL
+from lithofluid.methods._priors import (
+    checked_correlation,
+    facies_with,
+    layer_probabilities,
+    pooled_prior,
+)
 from lithofluid.methods.gauss_newton.layers import invert_layers
-from lithofluid.methods.gauss_newton.solver import usable_bounds
-from lithofluid.methods.two_step import pooled_prior
-from lithofluid.methods.two_step_inputs import checked_correlation, facies_with, layer_probabilities
+from lithofluid.methods.gauss_newton.solver import require_rock, usable_bounds
 from lithofluid.physics import RockPhysics
 from lithofluid.priors import Gaussian, Prior, Well
 from lithofluid.priors.logs import Cutoffs
@@ -43,6 +47,8 @@ def gauss_newton(
     """
     all_facies = facies_with(prior, "gauss_newton", "petrophysical", "rock", "rock_error")
     require_count("samples", samples)
+    if rock is not None:
+        require_rock(rock)
     if cutoffs is not None and len(all_facies) != 3:
         raise ValueError(f"cutoffs give shale, brine and oil, got the facies {list(prior.names)}")
     pooled, implied = pooled_prior(prior)
@@ -50,10 +56,12 @@ def gauss_newton(
     vertical = checked_correlation("correlation", vertical, prior) + 1e-6 * np.eye(prior.layers)
     blend = _Blend(prior, pooled, rock)
     found = invert_layers(
-        blend,
+        Gaussian(
+            np.tile(pooled.mean.clip(0, 1), prior.layers), np.kron(vertical, pooled.covariance)
+        ),
         data_sets,
-        np.tile(pooled.mean.clip(0, 1), (prior.layers, 1)),
-        np.kron(vertical, pooled.covariance),
+        rock=blend,
+        layers=prior.layers,
         smoothing=smoothing,
         rock_error=blend.error(),
         iterations=iterations,

@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import block_diag
 
-from lithofluid._checks import Array, as_floats, require, require_between, require_positive
+from lithofluid._checks import Array, require, require_between, require_count, require_positive
 from lithofluid.inference import ConvergenceWarning, DataSet
 from lithofluid.inference.compression import whiten
 from lithofluid.inference.data_set import Mode, PlainEvaluator, checked_noise, checked_observed
-from lithofluid.methods.gauss_newton.solver import minimize, usable_bounds, with_shale
+from lithofluid.methods._data import checked_list, present_rows
+from lithofluid.methods.gauss_newton.solver import minimize, require_rock, usable_bounds, with_shale
 from lithofluid.physics import RockPhysics
 from lithofluid.priors import Gaussian
 
@@ -41,26 +42,27 @@ class Estimate:
 
 
 def invert_layers(
-    rock: RockPhysics,
+    prior: Gaussian,
     data_sets: Sequence[DataSet],
-    mean: ArrayLike,
-    covariance: ArrayLike,
     *,
+    rock: RockPhysics,
+    layers: int,
     smoothing: float = 0.0,
     rock_error: ArrayLike | None = None,
     iterations: int = 200,
 ) -> Estimate:
-    """Porosity, water saturation and, if the prior ``mean`` has a third column, shale volume.
+    """Porosity, water saturation and, if the ``prior`` has a third fraction, shale volume.
 
-    - ``mean`` is (layers, 2 or 3). ``covariance`` is a matrix in blocks per layer, or variances
-      that broadcast to ``mean``.
+    - ``prior`` is of one layer's 2 or 3 fractions, or of those of all ``layers``, layer by layer.
     - ``smoothing`` is α of eq. 15, with β = 1: the weight on differences between layers.
     - ``rock_error``: the standard deviation of each log-property about the ``rock`` model,
       independent between layers. It is solved for, as are a data set's own unknowns.
     """
-    centre = checked_mean(mean)
-    (layers, fractions), size = centre.shape, centre.size
-    precision = _regularization(centre, covariance, smoothing)
+    prior = stacked_prior(prior, layers)
+    require_rock(rock)
+    centre = prior.mean.reshape(layers, -1)
+    fractions, size = centre.shape[1], centre.size
+    precision = _regularization(prior.precision, layers, smoothing)
     properties = rock.log_properties(with_shale(centre)).shape[1]
     error = np.zeros((layers * properties, 0))
     if rock_error is not None:
@@ -68,9 +70,7 @@ def invert_layers(
             raise ValueError(f"rock_error must hold {properties} values, got {rock_error!r}")
         require_positive("rock_error", rock_error)
         error = np.diag(np.tile(rock_error, layers))
-    if not isinstance(data_sets, Sequence):
-        raise ValueError(f"data_sets must be a list, got one {type(data_sets).__name__}")
-    terms = [_Term(data_set, layers, properties) for data_set in data_sets]
+    terms = [_Term(own, layers, properties) for own in checked_list("data_sets", data_sets)]
     starts = np.cumsum([size + error.shape[1], *[term.evaluator.nuisances for term in terms]])
     rows = np.cumsum([0, *[len(term.observed) for term in terms]])
 
@@ -120,27 +120,27 @@ def invert_layers(
     )
 
 
-def checked_mean(mean: ArrayLike) -> Array:
-    centre = as_floats("mean", mean)
-    if centre.ndim != 2 or centre.shape[1] not in (2, 3) or not len(centre):
-        raise ValueError(f"mean must have the shape (layers, 2 or 3), got {centre.shape}")
-    require_between("mean, as fractions,", centre, 0, 1)
-    return centre
+def stacked_prior(prior: Gaussian, layers: int) -> Gaussian:
+    """The prior of all layers. One of a single layer holds for each, independently."""
+    require_count("layers", layers)
+    if not isinstance(prior, Gaussian):
+        raise ValueError(f"prior must be a Gaussian, got a {type(prior).__name__}")
+    if prior.mean.size not in (2, 3, 2 * layers, 3 * layers):
+        raise ValueError(
+            f"prior must have 2 or 3 fractions, once or for each of {layers} layers, "
+            f"got {prior.mean.size} values"
+        )
+    require_between("the prior's mean, as fractions,", prior.mean, 0, 1)
+    if prior.mean.size > 3:
+        return prior
+    return Gaussian(np.tile(prior.mean, layers), np.kron(np.eye(layers), prior.covariance))
 
 
-def _regularization(mean: Array, covariance: ArrayLike, smoothing: float) -> Array:
+def _regularization(precision: Array, layers: int, smoothing: float) -> Array:
     """The matrix of eq. 15."""
     require("smoothing", smoothing, 0 <= smoothing < np.inf, "zero or positive")
-    spread = as_floats("covariance", covariance)
-    if spread.shape != (mean.size, mean.size):
-        if spread.shape not in ((), mean.shape[1:], mean.shape):
-            raise ValueError(
-                f"covariance must be a matrix of {mean.size} rows, or variances that broadcast to "
-                f"{mean.shape}, got the shape {spread.shape}"
-            )
-        spread = np.diag(np.broadcast_to(spread, mean.shape).ravel())
-    precision, identity = Gaussian(mean.ravel(), spread).precision, np.eye(len(mean))
-    difference = np.kron(np.diff(identity, axis=0, append=identity[-1:]), np.eye(mean.shape[1]))
+    identity, fractions = np.eye(layers), len(precision) // layers
+    difference = np.kron(np.diff(identity, axis=0, append=identity[-1:]), np.eye(fractions))
     return precision + smoothing * difference.T @ precision @ difference
 
 
@@ -148,13 +148,7 @@ class _Term:
     """One data set's share of eq. 14, over the values that are present."""
 
     def __init__(self, data_set: Any, layers: int, properties: int) -> None:
-        name = getattr(data_set, "name", type(data_set).__name__)
-        if not all(hasattr(data_set, part) for part in ("observed", "response", "jacobian")):
-            raise ValueError(f"data_sets must hold data sets, got a {type(data_set).__name__}")
-        if data_set.observed is None or np.isnan(data_set.observed).all():
-            raise ValueError(f"the data set {name!r} has no observed values")
-        observed = checked_observed(data_set.observed)
-        present = np.flatnonzero(~np.isnan(observed))
+        present, observed = present_rows(data_set), checked_observed(data_set.observed)
         noise = checked_noise(data_set.noise, observed.shape)
         kept = noise[present] if noise.ndim == 1 else noise[np.ix_(present, present)]
         self.weight = getattr(data_set, "weight", 1.0)

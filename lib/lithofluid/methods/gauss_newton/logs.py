@@ -5,19 +5,20 @@ import warnings
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lithofluid._checks import Array, as_floats, require_between, require_positive
+from lithofluid._checks import Array, as_floats, require_positive
 from lithofluid.inference import ConvergenceWarning
-from lithofluid.methods.gauss_newton.solver import minimize, usable_bounds, with_shale
+from lithofluid.methods.gauss_newton.layers import stacked_prior
+from lithofluid.methods.gauss_newton.solver import minimize, require_rock, usable_bounds, with_shale
 from lithofluid.physics import RockPhysics
 from lithofluid.priors import Gaussian, Well
 from lithofluid.priors.well import GEOPHYSICAL
 
 
 def invert_logs(
-    well: Well,
-    rock: RockPhysics,
     prior: Gaussian,
+    well: Well,
     *,
+    rock: RockPhysics,
     noise: ArrayLike = (0.02, 0.03, 0.01, 0.1),
     iterations: int = 100,
 ) -> tuple[Array, Array]:
@@ -27,9 +28,10 @@ def invert_logs(
     relative error of Vp, Vs, density and resistivity, the rock model's included. A missing curve
     or sample is left out, so a depth without any returns the prior.
     """
-    if not isinstance(prior, Gaussian) or prior.mean.size not in (2, 3):
-        raise ValueError(f"prior must be a Gaussian of 2 or 3 fractions, got {prior!r}")
-    require_between("the prior's mean, as fractions,", prior.mean, 0, 1)
+    prior = stacked_prior(prior, 1)
+    require_rock(rock)
+    if not isinstance(well, Well):
+        raise ValueError(f"well must be a Well, got a {type(well).__name__}")
     std = as_floats("noise", noise)
     if std.shape != (4,):
         raise ValueError(f"noise must hold a value for each of {GEOPHYSICAL}, got {noise!r}")

@@ -62,6 +62,11 @@ def minimize(
     return Minimum(values, np.linalg.inv(hessian), residual, converged, done)
 
 
+def require_rock(rock: object) -> None:
+    if not all(hasattr(rock, part) for part in ("bounds", "log_properties", "jacobian")):
+        raise ValueError(f"rock must be a rock model, got a {type(rock).__name__}")
+
+
 def usable_bounds(bounds: Array) -> Array:
     """A rock model's bounds, (3, 2), kept just clear of no pores and of no water."""
     return np.column_stack([np.maximum(bounds[:, 0], _LOWEST), bounds[:, 1]])

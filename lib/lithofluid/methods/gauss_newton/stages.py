@@ -2,44 +2,57 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lithofluid._checks import Array, require_count
-from lithofluid.inference import Csem
-from lithofluid.methods.gauss_newton.layers import Estimate, checked_mean, invert_layers
+from lithofluid.inference import Csem, DataSet
+from lithofluid.methods._data import checked_list, present_rows
+from lithofluid.methods.gauss_newton.layers import Estimate, invert_layers
 from lithofluid.methods.gauss_newton.waveform import FullWaveform
 from lithofluid.physics import RockPhysics
+from lithofluid.priors import Gaussian
 
 
 def three_stages(
-    rock: RockPhysics,
-    seismic: FullWaveform,
-    csems: Sequence[Csem],
-    mean: ArrayLike,
-    covariance: ArrayLike,
+    prior: Gaussian,
+    data_sets: Sequence[DataSet],
     *,
+    rock: RockPhysics,
+    layers: int,
     coarse_layers: int = 4,
     equalize: bool = False,
-    **options: Any,
+    smoothing: float = 0.0,
+    rock_error: ArrayLike | None = None,
+    iterations: int = 200,
 ) -> tuple[Estimate, Estimate, Estimate]:
     """The estimate after each stage, whose means and variances are the next stage's prior.
 
-    The fine layers are those of ``seismic`` and ``mean``; ``options`` go to ``invert_layers``.
+    ``data_sets`` are one :class:`FullWaveform`, whose ``layers`` are the fine ones, and one or
+    more CSEM data sets. The prior and the other options are as in :func:`invert_layers`.
     Every stage uses the same seismic data, so the last covariance is not a posterior's.
     ``equalize`` weighs the joint stage by eq. 41 in place of the seismic noise: that noise becomes
     the same share of its data's range as the CSEM noise is of its own.
     """
     require_count("coarse_layers", coarse_layers)
-    if not isinstance(seismic, FullWaveform):
-        raise ValueError(f"seismic must be a FullWaveform, got a {type(seismic).__name__}")
-    if not isinstance(csems, Sequence) or not csems or any(c.observed is None for c in csems):
-        raise ValueError("csems must be a list of one or more data sets with observed values")
-    first = invert_layers(rock, [seismic], checked_mean(mean), covariance, **options)
+    seismics = [
+        own for own in checked_list("data_sets", data_sets) if isinstance(own, FullWaveform)
+    ]
+    csems = [own for own in data_sets if isinstance(own, Csem)]
+    if len(seismics) != 1 or not csems or len(csems) + 1 != len(data_sets):
+        kinds = [type(own).__name__ for own in data_sets]
+        raise ValueError(f"data_sets must be one FullWaveform and one or more Csem, got {kinds}")
+    for csem in csems:
+        present_rows(csem)
+    stage = partial(
+        invert_layers, rock=rock, smoothing=smoothing, rock_error=rock_error, iterations=iterations
+    )
+    seismic, first = seismics[0], stage(prior, seismics, layers=layers)
 
-    fine = np.broadcast_to(seismic.thickness, len(first.mean))
+    fine = np.broadcast_to(seismic.thickness, layers)
     coarse = np.full(coarse_layers, fine.sum() / coarse_layers)
     joint: list[Any] = [seismic, *csems]
     joint = [replace(data_set, thickness=coarse[0]) for data_set in joint]
@@ -49,12 +62,17 @@ def three_stages(
         stds = [np.diag(c.noise) ** 0.5 if c.noise.ndim == 2 else c.noise for c in csems]
         joint[0] = replace(joint[0], noise=np.concatenate(stds).mean() / weight)
     average = averaging(fine, coarse)
-    second = invert_layers(rock, joint, average @ first.mean, average @ first.std**2, **options)
+    second = stage(_carried(first, average), joint, layers=coarse_layers)
 
     centres = [np.cumsum(grid) - grid / 2 for grid in (fine, coarse)]
     linear = np.column_stack([np.interp(centres[0], centres[1], i) for i in np.eye(coarse_layers)])
-    prior = (linear @ second.mean).clip(0, 1), linear @ second.std**2
-    return first, second, invert_layers(rock, [seismic], *prior, **options)
+    return first, second, stage(_carried(second, linear), seismics, layers=layers)
+
+
+def _carried(estimate: Estimate, regrid: Array) -> Gaussian:
+    """An estimate's means and variances on other layers, without its correlations."""
+    mean, variance = (regrid @ estimate.mean).clip(0, 1), regrid @ estimate.std**2
+    return Gaussian(mean.ravel(), np.diag(variance.ravel()))
 
 
 def averaging(old: ArrayLike, new: ArrayLike) -> Array:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import fft, ndimage
 
 from lithofluid._checks import Array, as_floats, require_positive, store
-from lithofluid.methods.geostatistical._inputs import as_indices, as_tuple
+from lithofluid.methods._inputs import as_indices, as_tuple
 from lithofluid.methods.geostatistical._search import as_cube, ellipsoid
 from lithofluid.methods.geostatistical.seismic import live_samples
 from lithofluid.methods.geostatistical.variogram import Variogram

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import ndimage
 
 from lithofluid._checks import Array, as_floats, require, require_count
-from lithofluid.methods.geostatistical._inputs import as_indices
+from lithofluid.methods._inputs import as_indices
 
 
 def as_thresholds(thresholds: ArrayLike) -> Array:

@@ -11,13 +11,13 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from lithofluid._checks import Array, Seed, require_between, require_count, require_positive
+from lithofluid.methods._inputs import as_tuple
 from lithofluid.methods.geostatistical._ensemble import Ensemble, Trial, as_dataset
-from lithofluid.methods.geostatistical._inputs import as_tuple
 from lithofluid.methods.geostatistical._parallel import draw_seeds, in_order
 from lithofluid.methods.geostatistical.anisotropy import match_templates
 from lithofluid.methods.geostatistical.comparison import as_thresholds
 from lithofluid.methods.geostatistical.grids import with_time_axis
-from lithofluid.methods.geostatistical.prior import SpatialPrior
+from lithofluid.methods.geostatistical.prior import SpatialPrior, require_prior
 from lithofluid.methods.geostatistical.seismic import (
     Attribute,
     Wavelet,
@@ -68,10 +68,10 @@ class _Attempt:
 
 
 def invert(
-    seismic: ArrayLike,
     prior: SpatialPrior,
-    wavelet: Wavelet,
+    seismic: ArrayLike,
     *,
+    wavelet: Wavelet,
     interval_ms: float | None = None,
     iterations: int = 6,
     realizations: int = 32,
@@ -100,6 +100,7 @@ def invert(
     ``thresholds`` of impedance divide facies. ``keep`` returns the last iteration's realizations.
     ``executor`` and ``at_once`` are as in `simulate`.
     """
+    require_prior(prior)
     attributes = as_tuple("attributes", attributes, Attribute)
     templates = as_tuple("templates", templates, Variogram)
     require_count("iterations", iterations)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lithofluid._checks import Array, as_floats, require, require_count, store
-from lithofluid.methods.geostatistical._inputs import as_indices, as_tuple
+from lithofluid.methods._inputs import as_indices, as_tuple
 from lithofluid.methods.geostatistical.anisotropy import LocalAnisotropy
 from lithofluid.methods.geostatistical.variogram import Variogram
 
@@ -125,7 +125,7 @@ class SpatialPrior:
         for name, volume in (("region_map", self.region_map), ("anisotropy", choice)):
             if volume is not None and volume.shape != shape:
                 raise ValueError(f"{name} must have the grid's shape {shape}, got {volume.shape}")
-        sizes = np.bincount(self.region_of_cell, minlength=len(self.regions))
+        sizes = np.bincount(self._region_of_cell, minlength=len(self.regions))
         for region, size, sample in zip(self.regions, sizes, self.samples(), strict=True):
             if size == 0:
                 warnings.warn(f"region {region.name!r} has no cell in the grid", stacklevel=3)
@@ -136,7 +136,7 @@ class SpatialPrior:
                 )
 
     @property
-    def region_of_cell(self) -> Array:
+    def _region_of_cell(self) -> Array:
         """The region of each cell of the flattened grid."""
         if self.region_map is None:
             return np.zeros(np.prod(self.shape), np.int32)
@@ -159,7 +159,7 @@ class SpatialPrior:
     def samples(self) -> list[Array]:
         """The sample that gives each region its histogram."""
         cells, values = self.hard_data()
-        region_of_value = self.region_of_cell[cells]
+        region_of_value = self._region_of_cell[cells]
         return [
             values[region_of_value == index] if region.values is None else region.values
             for index, region in enumerate(self.regions)
@@ -167,3 +167,8 @@ class SpatialPrior:
 
     def with_anisotropy(self, anisotropy: LocalAnisotropy | None) -> "SpatialPrior":
         return replace(self, anisotropy=anisotropy)
+
+
+def require_prior(prior: object) -> None:
+    if not isinstance(prior, SpatialPrior):
+        raise ValueError(f"prior must be a SpatialPrior, got a {type(prior).__name__}")

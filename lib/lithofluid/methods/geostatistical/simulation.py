@@ -12,7 +12,7 @@ from lithofluid.methods.geostatistical._kernel import MODELS, simulate_path
 from lithofluid.methods.geostatistical._parallel import draw_seeds, in_order
 from lithofluid.methods.geostatistical._search import as_cube, plan_search
 from lithofluid.methods.geostatistical.anisotropy import LocalAnisotropy
-from lithofluid.methods.geostatistical.prior import SpatialPrior
+from lithofluid.methods.geostatistical.prior import SpatialPrior, require_prior
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +67,7 @@ class JointDistribution:
             )
         store(self, values=values, pairs=pairs)
 
-    def split(self) -> tuple[list[Array], Array]:
+    def _split(self) -> tuple[list[Array], Array]:
         """The sample of each class and then of all of them, and the index of each cell's."""
         known, sought = self.pairs.T
         edges = np.quantile(known, np.arange(1, self.classes) / self.classes, method="lower")
@@ -86,17 +86,17 @@ class Simulator:
         variograms = [region.variogram for region in prior.regions]
         self.steer(
             prior.anisotropy
-            or LocalAnisotropy(variograms, prior.region_of_cell.reshape(prior.shape))
+            or LocalAnisotropy(variograms, prior._region_of_cell.reshape(prior.shape))
         )
         if joint is None:
             # A region with no cells may have no sample either; its table is never read.
             tables = [tabulate(s if s.size else np.zeros(1)) for s in prior.samples()]
-            self.distribution = prior.region_of_cell
+            self.distribution = prior._region_of_cell
         else:
-            samples, class_of_cell = joint.split()
+            samples, class_of_cell = joint._split()
             tables = [tabulate(sample) for sample in samples] * len(variograms)
             variograms = [variogram for variogram in variograms for _ in samples]
-            self.distribution = (prior.region_of_cell * len(samples) + class_of_cell).astype("i4")
+            self.distribution = (prior._region_of_cell * len(samples) + class_of_cell).astype("i4")
         self.means, self.stds, *arrays = map(np.array, zip(*tables, strict=True))
         self.tables = (
             np.array([MODELS.index(variogram.model) for variogram in variograms]),
@@ -152,19 +152,20 @@ def _read_only(array: Array) -> Array:
 
 def simulate(
     prior: SpatialPrior,
-    count: int = 1,
     *,
+    realizations: int = 1,
     secondary: Secondary | JointDistribution | None = None,
     seed: Seed = None,
     executor: Executor | None = None,
     at_once: int | None = None,
 ) -> Iterator[Array]:
-    """Yield ``count`` realizations; ``np.stack(list(...))`` keeps them all.
+    """Yield the ``realizations`` one by one; ``np.stack(list(...))`` keeps them all.
 
     They run on ``executor``, by default a thread for each core, and depend on ``seed`` alone. At
     most ``at_once`` are under way at a time, by default one more than this machine has cores.
     """
-    require_count("count", count)
+    require_prior(prior)
+    require_count("realizations", realizations)
     if secondary is not None and secondary.values.shape != prior.shape:
         raise ValueError(
             f"secondary must have the grid's shape {prior.shape}, got {secondary.values.shape}"
@@ -172,12 +173,12 @@ def simulate(
     simulator = Simulator(prior, secondary if isinstance(secondary, JointDistribution) else None)
     if isinstance(secondary, Secondary):
         simulator.condition(*_standardise_by_region(secondary, prior))
-    return in_order(simulator, draw_seeds(seed, count), executor, at_once)
+    return in_order(simulator, draw_seeds(seed, realizations), executor, at_once)
 
 
 def _standardise_by_region(secondary: Secondary, prior: SpatialPrior) -> tuple[Array, Array]:
     """Standardised values and their correlation, which is zero where they say nothing."""
-    values, region_of_cell = secondary.values.ravel(), prior.region_of_cell
+    values, region_of_cell = secondary.values.ravel(), prior._region_of_cell
     standardised, usable = np.zeros(values.size), np.zeros(values.size, bool)
     for index in range(len(prior.regions)):
         inside = (region_of_cell == index) & ~np.isnan(values)

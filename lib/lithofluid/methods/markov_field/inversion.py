@@ -1,6 +1,5 @@
 """Run the chains, and summarise their draws."""
 
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,17 +7,16 @@ import numpy as np
 from tqdm import tqdm
 
 from lithofluid._checks import Array, Seed, as_floats, require_count
-from lithofluid.inference import DataSet, Distribution, Mixture, Posterior
+from lithofluid.inference import DataSet, Posterior
 from lithofluid.inference.likelihood import one_blas_thread
-from lithofluid.inference.properties import GEOPHYSICAL, PETROPHYSICAL
-from lithofluid.inference.samplers import ConvergenceWarning
+from lithofluid.methods._data import checked_list
+from lithofluid.methods._draws import diagnose, split_r_hat, summaries, thinning
 from lithofluid.methods.markov_field.chains import Chains
 from lithofluid.methods.markov_field.likelihood import Reflectivity, make_terms
 from lithofluid.methods.markov_field.lithotypes import PottsPrior
 from lithofluid.priors import Prior
 
 R_HAT = 1.2  # the paper's limit
-_KEPT = 1000  # draws of a chain, burn-in included
 _ADAPTATIONS = 10
 _FIRST_POWER = 1e-3
 
@@ -51,9 +49,8 @@ def markov_field(
     if not isinstance(prior, Prior | PottsPrior):
         raise ValueError(f"prior must be a Prior or a PottsPrior, got {type(prior).__name__}")
     field = PottsPrior.from_prior(prior) if isinstance(prior, Prior) else prior
-    for given in data_sets, first:
-        if not isinstance(given, Sequence):
-            raise ValueError(f"give a list of data sets, got {type(given).__name__}")
+    checked_list("data_sets", data_sets)
+    checked_list("first", first)
     require_count("steps", steps, 20)
     require_count("chains", chains, 2)
     bounds = as_floats("noise_range", noise_range).copy()
@@ -65,7 +62,7 @@ def markov_field(
         raise ValueError(f"first must name some of data_sets, got another {name} data set")
     early = [term for term, data in zip(terms, data_sets, strict=True) if data in first] or terms
 
-    generator, thin, burn_in = np.random.default_rng(seed), -(-steps // _KEPT), steps // 2
+    generator, thin, burn_in = np.random.default_rng(seed), thinning(steps), steps // 2
     seismic = Reflectivity(terms, field.layers, noise_correlation_ms)
     run = Chains(field, terms, seismic, (order, split), bounds, chains, generator)
     states = np.empty((chains, -(-steps // thin), len(order)))
@@ -92,21 +89,9 @@ def markov_field(
     r_hat = max(
         split_r_hat(indicators, floor=0.01), *map(split_r_hat, (states[kept], levels[kept]))
     )
-    if r_hat > R_HAT:
-        message = (
-            f"the chains disagree after {steps:,} steps, with R-hat {r_hat:.2f} "
-            f"(wanted under {R_HAT}): allow more steps"
-        )
-        warnings.warn(message, ConvergenceWarning, stacklevel=2)
     names = [term.name for term in terms]
     names = [f"{name} {i + 1}" if name in names[:i] else name for i, name in enumerate(names)]
-    diagnostics = {
-        "method": "markov_field",
-        "chains": chains,
-        "steps": steps,
-        "burn_in": burn_in,
-        "r_hat": r_hat,
-        "converged": r_hat <= R_HAT,
+    diagnostics = diagnose("markov_field", chains, steps, r_hat, R_HAT) | {
         "acceptance": float(moved.mean() / (steps - burn_in)),
         "noise_factors": {name: levels[kept][:, :, i] for i, name in enumerate(names)},
         "nuisances": {n: states[kept][..., t.nuisances] for n, t in zip(names, terms, strict=True)},
@@ -116,32 +101,15 @@ def markov_field(
     return Posterior.from_samples(field.names, field.pay, field.thickness, columns[kept], **rest)
 
 
-def split_r_hat(draws: Array, floor: float = 1e-20) -> float:
-    """The worst split R-hat of draws (chains, draws, ...); ``floor`` adds to each variance."""
-    halves = np.concatenate(np.split(draws[:, draws.shape[1] % 2 :], 2, axis=1))
-    within, between = halves.var(axis=1).mean(axis=0), halves.mean(axis=1).var(axis=0, ddof=1)
-    return float(np.sqrt(1 + between / (within + floor)).max(initial=1))
-
-
 def _summaries(
     prior: PottsPrior, columns: Array, states: Array, generator: np.random.Generator
 ) -> dict[str, Any]:
     labels = columns.reshape(-1, prior.layers)
     models = states[:, :, : 4 * prior.layers].reshape(*labels.shape, 4)
-    weights, exact = np.ones(len(labels)), np.zeros(1)
-    properties = {
-        name: Mixture(weights, models[..., i], exact, logarithmic=True)
-        for i, name in enumerate(GEOPHYSICAL[:4])
-    }
-    if any(lithotype.joint is None for lithotype in prior.lithotypes):
-        return {"properties": properties}
-    logs = np.empty((*labels.shape, 2))
-    for label, lithotype in enumerate(prior.lithotypes):
-        logs[labels == label] = lithotype.draw_reservoir(models[labels == label], generator)
-    fractions = np.exp(logs.clip(max=0))
-    for i, name in enumerate(PETROPHYSICAL[:2]):
-        properties[name] = Mixture(weights, fractions[..., i], exact, bounds=(0, 1))
-    pores = (prior.pay[labels] * fractions[..., 0] * (1 - fractions[..., 1])).sum(axis=-1)
-    thicknesses, counts = np.unique(prior.thickness * pores, return_counts=True)
-    pore_thickness = Distribution(thicknesses, counts / counts.sum())
-    return {"properties": properties, "pore_thickness": pore_thickness}
+    fractions = None
+    if all(lithotype.joint is not None for lithotype in prior.lithotypes):
+        logs = np.empty((*labels.shape, 2))
+        for label, lithotype in enumerate(prior.lithotypes):
+            logs[labels == label] = lithotype._draw_reservoir(models[labels == label], generator)
+        fractions = np.exp(logs.clip(max=0))
+    return summaries(models, fractions, prior.pay[labels], prior.thickness)

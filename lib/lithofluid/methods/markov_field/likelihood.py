@@ -10,6 +10,7 @@ from scipy import linalg, sparse
 from lithofluid._checks import Array, require_between
 from lithofluid.inference import Csem, Seismic
 from lithofluid.inference.data_set import Mode, checked_noise
+from lithofluid.methods._data import present_rows
 
 
 class Term:
@@ -18,12 +19,7 @@ class Term:
     def __init__(
         self, data: Seismic | Csem, layers: int, thickness: float, correlation_ms: float
     ) -> None:
-        if data.observed is None:
-            raise ValueError(f"the {data.name} data set has no observed values")
-        present = np.flatnonzero(~np.isnan(data.observed))
-        if not present.size:
-            raise ValueError(f"every observed value of the {data.name} data set is missing")
-        self.present = present
+        self.present = present = present_rows(data)
         self.name, self.layers, self.observed = data.name, layers, data.observed[present]
         self.electric = isinstance(data, Csem)
         self.whitener = _whitener(data, present, correlation_ms) * np.sqrt(data.weight)

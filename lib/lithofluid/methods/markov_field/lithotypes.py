@@ -17,6 +17,8 @@ from lithofluid._checks import (
     require_positive,
     store,
 )
+from lithofluid.methods._inputs import as_tuple
+from lithofluid.methods._priors import facies_with
 from lithofluid.priors import Facies, Gaussian, Prior
 
 _LEAST = 0.01  # a smaller porosity or saturation counts as this, to have a logarithm
@@ -39,12 +41,13 @@ class Lithotype:
     wet: bool = False
 
     def __post_init__(self) -> None:
-        for gaussian, size in (self.geophysical, 4), (self.joint, 6):
-            if gaussian is not None and gaussian.mean.size != size:
-                raise ValueError(
-                    f"lithotype {self.name!r} needs a Gaussian of {size} properties, "
-                    f"got one of {gaussian.mean.size}"
-                )
+        given = {4: self.geophysical} | ({} if self.joint is None else {6: self.joint})
+        for size, gaussian in given.items():
+            wanted = f"lithotype {self.name!r} needs a Gaussian of {size} properties"
+            if not isinstance(gaussian, Gaussian):
+                raise ValueError(f"{wanted}, got a {type(gaussian).__name__}")
+            if gaussian.mean.size != size:
+                raise ValueError(f"{wanted}, got one of {gaussian.mean.size}")
 
     @classmethod
     def from_logs(
@@ -62,7 +65,7 @@ class Lithotype:
         geophysical = Gaussian(joint.mean[:4], joint.covariance[:4, :4])
         return cls(name, geophysical, joint=joint, pay=pay, wet=wet)
 
-    def draw_reservoir(self, model: Array, seed: Seed = None) -> Array:
+    def _draw_reservoir(self, model: Array, seed: Seed = None) -> Array:
         """Gibbs draws of ln(porosity, saturation), (n, 2), given log-properties (n, 4).
 
         These are equations 13 to 19, derived afresh: a conditional mean is the linear term over the
@@ -99,7 +102,7 @@ class PottsPrior:
     beta: float = 1.0
 
     def __post_init__(self) -> None:
-        store(self, lithotypes=tuple(self.lithotypes))
+        store(self, lithotypes=as_tuple("lithotypes", self.lithotypes, Lithotype))
         require_between("the number of lithotypes", len(self.lithotypes), 1, 127)
         if len(set(self.names)) != len(self.names):
             raise ValueError(f"lithotypes must have different names, got {list(self.names)}")
@@ -113,7 +116,8 @@ class PottsPrior:
 
         The tie to porosity and saturation is fitted to draws from the facies' rock model.
         """
-        return cls([_lithotype(f) for f in prior.facies], prior.layers, prior.thickness, beta=beta)
+        lithotypes = [_lithotype(facies) for facies in facies_with(prior, "markov_field")]
+        return cls(lithotypes, prior.layers, prior.thickness, beta=beta)
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -1,4 +1,4 @@
-"""What the two-step and single-loop methods share: checked data and vertical correlation."""
+"""Checked data sets, and seismic gathers as the two-step and single-loop methods use them."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -7,25 +7,28 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import block_diag, solve_triangular
 
-from lithofluid._checks import Array, as_floats, require_between, require_count, require_positive
-from lithofluid.inference.data_set import DataSet, Mode, checked_noise
-from lithofluid.inference.seismic_data import Seismic
+from lithofluid._checks import Array, as_floats, require_count, require_positive
+from lithofluid.inference import DataSet, Seismic
+from lithofluid.inference.data_set import Mode, checked_noise
 from lithofluid.physics.reflection import convolve
-from lithofluid.priors import Prior
 
 
-def vertical_correlation(layers: int, first: float, second: float, *, nugget: float = 0.0) -> Array:
-    """The correlation matrix of Aleardi et al., eq. 17, with its two ranges in layers.
+def checked_list(name: str, data_sets: Sequence[DataSet]) -> Sequence[Any]:
+    if not isinstance(data_sets, Sequence):
+        raise ValueError(f"{name} must be a list, got one {type(data_sets).__name__}")
+    for data_set in data_sets:
+        if not all(hasattr(data_set, part) for part in ("observed", "response", "jacobian")):
+            raise ValueError(f"{name} must hold data sets, got a {type(data_set).__name__}")
+    return data_sets
 
-    ``nugget`` is the share of the variance that is independent from layer to layer.
-    """
-    require_count("layers", layers)
-    require_positive("the correlation's ranges", [first, second])
-    require_between("nugget", nugget, 0, 1)
-    lag = lags(layers)
-    near, far = (lag / first) ** 2, (lag / second) ** 2
-    smooth = 0.5 * np.exp(-near) + 0.5 * (1 - 2 * far) * np.exp(-far)
-    return (1 - nugget) * smooth + nugget * np.eye(layers)
+
+def present_rows(data_set: Any) -> Array:
+    """Where a data set has observed values. It must have some, and a weight above zero."""
+    name = getattr(data_set, "name", type(data_set).__name__)
+    if data_set.observed is None or np.isnan(data_set.observed).all():
+        raise ValueError(f"the {name} data set has no observed values")
+    require_positive(f"the weight of the {name} data set", getattr(data_set, "weight", 1.0))
+    return np.flatnonzero(~np.isnan(data_set.observed))
 
 
 def neighbour_noise(gathers: ArrayLike, *, neighbours: int = 4) -> Array:
@@ -45,54 +48,6 @@ def neighbour_noise(gathers: ArrayLike, *, neighbours: int = 4) -> Array:
     return windows.std(axis=-1, ddof=1)[nearest]
 
 
-def lags(layers: int) -> Array:
-    return np.abs(np.arange(layers)[:, None] - np.arange(layers))
-
-
-def checked_correlation(name: str, correlation: ArrayLike | None, prior: Prior) -> Array:
-    """A correlation matrix between layers; by default the prior's own, within a facies."""
-    if correlation is None:
-        return prior.correlation ** lags(prior.layers)
-    matrix, shape = as_floats(name, correlation), (prior.layers, prior.layers)
-    if matrix.shape != shape:
-        raise ValueError(f"{name} must have the shape {shape}, got {matrix.shape}")
-    require_between(f"the diagonal of {name}", np.diag(matrix).round(6), 1, 1)
-    lowest = np.linalg.eigvalsh(matrix)[0]
-    if lowest < -1e-8 or not np.allclose(matrix, matrix.T):
-        raise ValueError(
-            f"{name} must be symmetric with no negative eigenvalue, got a lowest of {lowest:g}"
-        )
-    return np.array(matrix)
-
-
-def square_root(matrix: Array) -> Array:
-    """The symmetric root, which unlike Cholesky's exists for a singular matrix."""
-    values, vectors = np.linalg.eigh(matrix)
-    return vectors * np.sqrt(values.clip(0)) @ vectors.T
-
-
-def layer_probabilities(prior: Prior) -> Array:
-    """The prior probability of each facies in each layer, (layers, facies)."""
-    rows = [prior.chain.initial]
-    for _ in range(prior.layers - 1):
-        rows.append(rows[-1] @ prior.chain.transitions)
-    return np.array(rows)
-
-
-def facies_with(prior: Prior, method: str, *fields: str) -> Sequence[Any]:
-    """The prior's facies, checked to have all these optional ``fields``."""
-    if not isinstance(prior, Prior):
-        raise ValueError(f"prior must be a Prior, got {prior!r}")
-    for facies in prior.facies:
-        if lacking := [field for field in fields if getattr(facies, field) is None]:
-            raise ValueError(
-                f"{method} inverts for petrophysics, but facies {facies.name!r} has no "
-                f"{', '.join(lacking)}: build the prior from wells that have porosity, "
-                "water saturation and shale volume"
-            )
-    return prior.facies
-
-
 class Gathers:
     """The samples present in some seismic data sets, sorted by angle, with their forward model.
 
@@ -108,7 +63,7 @@ class Gathers:
         uniform = np.tile(background, (1, layers, 1))
         parts, rows, noises, matrices, self.size = [], [], [], [], 0
         for seismic in seismics:
-            own = np.flatnonzero(~np.isnan(seismic.observed))
+            own = present_rows(seismic)
             own = own[np.argsort(seismic.angles[own], kind="stable")]
             part = seismic._evaluator(layers, 4).select(own)
             slopes = part(uniform, np.zeros((1, part.nuisances)), Mode.TRUE)[1][0]
@@ -151,17 +106,13 @@ class Gathers:
 
 
 def _checked_seismics(method: str, data_sets: Sequence[DataSet]) -> list[Seismic]:
-    if not isinstance(data_sets, Sequence):
-        raise ValueError(f"data_sets must be a list, got one {type(data_sets).__name__}")
     seismics = []
-    for data_set in data_sets:
+    for data_set in checked_list("data_sets", data_sets):
         if not isinstance(data_set, Seismic):
             raise ValueError(
                 f"{method} inverts seismic data only, got a {type(data_set).__name__}: "
                 "leave it out, or use lithofluid.invert"
             )
-        if data_set.observed is None or np.isnan(data_set.observed).all():
-            raise ValueError(f"the data set {data_set.name!r} has no observed values")
         if data_set.scale_log_std:
             raise ValueError(
                 f"{method} needs a known wavelet scale, got scale_log_std="

@@ -1,4 +1,4 @@
-"""Checks that several modules of the method share."""
+"""Checks of lists and of indices."""
 
 from collections.abc import Iterable
 from typing import TypeVar

@@ -6,6 +6,8 @@ the data, which under the guide makes it an exact posterior draw. So a new colum
 properties that already fit. Columns come from a *scout*, a short walk on the guide with one
 covariance for all columns. Accepting by the ratio of the guide's evidence to the scout's, and then
 of the exact likelihood to the guide's, keeps the exact posterior however poor those two are.
+
+numba does not see a change in the kernel imported here: touch this file after one.
 """
 
 import math
@@ -24,7 +26,7 @@ SCOUT_STEPS = 5, 120  # the fewest and most small changes in one facies move
 class Rocks(NamedTuple):
     """The prior. The first axis of the last five is the facies."""
 
-    reach: Array  # (layers + 1, facies + 1, facies + 1): see ``single_loop._reach``
+    reach: Array  # (layers + 2, facies + 1, facies + 1): see ``inversion._reach``
     correlation: Array
     root: Array  # of the correlation
     means: Array

@@ -1,7 +1,6 @@
-"""The two-step inversion of Aleardi et al.: petrophysics in closed form, then facies."""
+"""Petrophysics in closed form (eq. 16), and then facies by a Markov chain (eq. 24)."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,16 +10,16 @@ from scipy.special import softmax
 from lithofluid._checks import Array, Seed, as_floats, require_count
 from lithofluid.inference import DataSet, Mixture, Posterior
 from lithofluid.inference.properties import PETROPHYSICAL
-from lithofluid.methods.two_step_inputs import (
-    Gathers,
+from lithofluid.methods._data import Gathers
+from lithofluid.methods._priors import (
     checked_correlation,
     facies_with,
-    lags,
     layer_probabilities,
+    pooled_prior,
     square_root,
 )
-from lithofluid.methods.two_step_rock import LinearRock
-from lithofluid.priors import Gaussian, Prior
+from lithofluid.methods.two_step.rock import LinearRock
+from lithofluid.priors import Prior
 
 
 def two_step(
@@ -29,15 +28,28 @@ def two_step(
     *,
     seed: Seed = None,
     samples: int = 4000,
-    **options: Any,
+    rock: LinearRock | None = None,
+    correlation: ArrayLike | None = None,
+    error_correlation: ArrayLike | None = None,
+    error_draws: int | None = 2000,
+    remove_prior: bool = False,
 ) -> Posterior:
     """Porosity, water saturation, shale volume and facies from seismic data, by linear theory.
 
-    ``samples`` columns are drawn from the second step. ``options`` are those of :class:`TwoStep`,
-    which also inverts a whole section at once.
+    ``samples`` columns are drawn from the second step. The other options are those of
+    :class:`TwoStep`, which also inverts a whole section at once.
     """
     generator = np.random.default_rng(seed)
-    inversion = TwoStep(prior, data_sets, seed=generator, **options)
+    inversion = TwoStep(
+        prior,
+        data_sets,
+        seed=generator,
+        rock=rock,
+        correlation=correlation,
+        error_correlation=error_correlation,
+        error_draws=error_draws,
+        remove_prior=remove_prior,
+    )
     return inversion.posterior(seed=generator, samples=samples)
 
 
@@ -80,12 +92,12 @@ class TwoStep:
         self._reference = gathers.responses(np.tile(background, (1, layers, 1)))[0]
 
         size = len(gathers.observed)
-        self._operator = (gathers.matrix @ self.rock.slopes).reshape(size, -1)  # eq. 15
+        operator = (gathers.matrix @ self.rock.slopes).reshape(size, -1)  # eq. 15
         between = checked_correlation("error_correlation", error_correlation, prior)
         self.rock_noise = _rock_noise(gathers.matrix, self.rock.error, between, error_draws, seed)
         spread = np.kron(vertical, self.pooled.covariance)
-        cross = self._operator @ spread
-        total = cross @ self._operator.T + gathers.noise + self.rock_noise  # eq. 18
+        cross = operator @ spread
+        total = cross @ operator.T + gathers.noise + self.rock_noise  # eq. 18
         self._gain = cho_solve(cho_factor(total), cross)
         self.covariance = spread - cross.T @ self._gain
         self.std = np.sqrt(np.diag(self.covariance)).reshape(layers, 3)
@@ -165,29 +177,6 @@ class TwoStep:
         }
         rest = {"properties": properties, "diagnostics": {"method": "two_step", "samples": samples}}
         return Posterior.from_samples(prior.names, prior.pay, prior.thickness, columns, **rest)
-
-
-def pooled_prior(prior: Prior) -> tuple[Gaussian, Array]:
-    """One Gaussian for the petrophysics of all facies (eq. 3), and its vertical correlation."""
-    gaussians = [facies.petrophysical for facies in facies_with(prior, "two_step", "petrophysical")]
-    marginals, transitions = layer_probabilities(prior), prior.chain.transitions
-    shares, means = marginals.mean(axis=0), np.array([gaussian.mean for gaussian in gaussians])
-    within = np.array([gaussian.covariance for gaussian in gaussians])
-    offsets = means - shares @ means
-    pooled = Gaussian(
-        shares @ means, np.tensordot(shares, within, 1) + offsets.T * shares @ offsets
-    )
-
-    # The covariance of two layers, summed over the three fractions in units of their spread.
-    scaled, variances = offsets / pooled.std, np.einsum("fii,i->f", within, pooled.std**-2)
-    products, by_lag = scaled @ scaled.T, np.empty((prior.layers, prior.layers))
-    for lag in range(prior.layers):
-        unbroken = variances * (prior.correlation * np.diag(transitions)) ** lag
-        reached = np.linalg.matrix_power(transitions, lag)
-        by_lag[:, lag] = marginals @ ((reached * products).sum(axis=1) + unbroken)
-    layer = np.arange(prior.layers)
-    covariance = by_lag[np.minimum.outer(layer, layer), lags(prior.layers)]
-    return pooled, covariance / np.sqrt(np.outer(by_lag[:, 0], by_lag[:, 0]))
 
 
 def _rock_noise(

@@ -7,11 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import fdtrc
 
-from lithofluid._checks import Array, as_floats, require_between, store
-from lithofluid.methods.two_step_inputs import facies_with, layer_probabilities
+from lithofluid._checks import Array, as_floats, store
+from lithofluid.inference.properties import GEOPHYSICAL, PETROPHYSICAL
+from lithofluid.methods._priors import facies_with, layer_probabilities
 from lithofluid.priors import Gaussian, Prior, Well
 
-_ELASTIC, _FRACTIONS = ("vp", "vs", "density"), ("porosity", "water_saturation", "shale_volume")
+_ELASTIC = GEOPHYSICAL[:3]
+_ENTER, _LEAVE = 0.05, 0.1
 _SAMPLES = 4000  # about as many as the paper's wells have
 
 
@@ -38,7 +40,7 @@ class LinearRock:
         wells = [wells] if isinstance(wells, Well) else list(wells)
         if not wells or not all(isinstance(well, Well) for well in wells):
             raise ValueError(f"wells must be one or more Well objects, got {wells!r}")
-        predictors = np.vstack([np.c_[well.depth, well.table(_FRACTIONS)] for well in wells])
+        predictors = np.vstack([np.c_[well.depth, well.table(PETROPHYSICAL)] for well in wells])
         return cls._fit(predictors, np.log(np.vstack([well.table(_ELASTIC) for well in wells])))
 
     @classmethod
@@ -59,7 +61,7 @@ class LinearRock:
         if (count := known.all(axis=1).sum()) < 10:
             raise ValueError(
                 "a linear rock model needs 10 samples that have all of "
-                f"{', '.join(_ELASTIC + _FRACTIONS)}, got {count}"
+                f"{', '.join(_ELASTIC + PETROPHYSICAL)}, got {count}"
             )
         fits = np.array(
             [stepwise(predictors[rows], elastic[rows, i]) for i, rows in enumerate(known.T)]
@@ -78,13 +80,12 @@ class LinearRock:
         return trend + np.asarray(petrophysics) @ self.slopes.T
 
 
-def stepwise(predictors: Array, target: Array, enter: float = 0.05, leave: float = 0.1) -> Array:
+def stepwise(predictors: Array, target: Array) -> Array:
     """A constant and a slope for each predictor, which is zero unless an F test calls for it.
 
-    At each step the weakest term with a p-value over ``leave`` goes, or else the strongest under
-    ``enter`` comes in.
+    At each step the weakest term with a p-value over 0.1 goes, or else the strongest under 0.05
+    comes in.
     """
-    require_between("enter", enter, 0, leave)
     centred, values = predictors - predictors.mean(axis=0), target - target.mean()
 
     def fit(terms: set[int]) -> tuple[Array, float]:
@@ -102,8 +103,8 @@ def stepwise(predictors: Array, target: Array, enter: float = 0.05, leave: float
     while terms not in seen:
         seen.append(terms)
         tests = sorted((p_value(terms, term), term) for term in range(centred.shape[1]))
-        weak = [term for p, term in tests if term in terms and p > leave]
-        strong = [term for p, term in tests if term not in terms and p < enter]
+        weak = [term for p, term in tests if term in terms and p > _LEAVE]
+        strong = [term for p, term in tests if term not in terms and p < _ENTER]
         terms = terms - {weak[-1]} if weak else terms | set(strong[:1])
     slopes = fit(terms)[0]
     return np.append(target.mean() - predictors.mean(axis=0) @ slopes, slopes)

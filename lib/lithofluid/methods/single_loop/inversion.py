@@ -1,6 +1,5 @@
-"""The single-loop inversion of Aleardi, Ciabbarri and Gukov: facies and rock properties by MCMC."""
+"""Set up the prior, the likelihood and the guide, run the chains, and summarise their draws."""
 
-import warnings
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from functools import lru_cache, partial
@@ -12,22 +11,21 @@ from scipy.linalg import solve_triangular
 from tqdm import tqdm
 
 from lithofluid._checks import Array, Seed, require_count
-from lithofluid.inference import DataSet, Distribution, Mixture, Posterior
+from lithofluid.inference import DataSet, Posterior
 from lithofluid.inference.likelihood import one_blas_thread
-from lithofluid.inference.properties import GEOPHYSICAL, PETROPHYSICAL
-from lithofluid.inference.samplers import ConvergenceWarning, convergence
-from lithofluid.methods.single_loop_kernel import DEVIATE_MOVES, Guide, Rocks, Survey, walk
-from lithofluid.methods.two_step_inputs import (
-    Gathers,
+from lithofluid.inference.samplers import convergence
+from lithofluid.methods._data import Gathers
+from lithofluid.methods._draws import diagnose, split_r_hat, summaries, thinning
+from lithofluid.methods._priors import (
     checked_correlation,
     facies_with,
     layer_probabilities,
     square_root,
 )
+from lithofluid.methods.single_loop.kernel import DEVIATE_MOVES, Guide, Rocks, Survey, walk
 from lithofluid.priors import Prior
 
 R_HAT = 1.1
-_KEPT = 1000  # draws of a chain, burn-in included
 _GRID = 41, 41, 41  # porosities, water saturations and shale volumes
 _GUIDE_DRAWS = 1000
 
@@ -56,7 +54,7 @@ def single_loop(
     facies_with(prior, "single_loop", "petrophysical", "rock", "rock_error")
     require_count("steps", steps, 20)
     require_count("chains", chains, 2)
-    generator, thin = np.random.default_rng(seed), -(-steps // _KEPT)
+    generator, thin = np.random.default_rng(seed), thinning(steps)
     with one_blas_thread():
         rocks = _rocks(prior, checked_correlation("correlation", correlation, prior))
         centres, slopes, scatter = _linear_rocks(prior, rocks, generator)
@@ -71,27 +69,17 @@ def single_loop(
     first = -(-(steps // 2) // thin)
     kept, values = columns[:, first:], values[:, first:]
     r_hat, error = convergence(kept, len(prior.names))
-    r_hat, (proposed, changed, moved) = max(r_hat, _r_hat(values)), counts.sum(axis=0)
-    if r_hat > R_HAT:
-        message = (
-            f"the chains disagree after {steps:,} steps, with R-hat {r_hat:.2f} "
-            f"(wanted under {R_HAT}): allow more steps"
-        )
-        warnings.warn(message, ConvergenceWarning, stacklevel=2)
+    r_hat, (proposed, changed, moved) = max(r_hat, split_r_hat(values)), counts.sum(axis=0)
     misfits = [gathers.misfit(one) for one in gathers.responses(values[:, -1, :, 3:])]
-    diagnostics = {
-        "method": "single_loop",
-        "chains": chains,
-        "steps": steps,
-        "burn_in": steps // 2,
-        "r_hat": r_hat,
+    diagnostics = diagnose("single_loop", chains, steps, r_hat, R_HAT) | {
         "monte_carlo_error": error,
-        "converged": r_hat <= R_HAT,
         "facies_acceptance": float(changed / max(proposed, 1)),
         "property_acceptance": float(moved / (DEVIATE_MOVES * chains * (steps - steps // 2))),
         "misfit": float(np.mean(misfits)),
     }
-    rest = _summaries(prior, kept, values) | {"diagnostics": diagnostics, "chains": columns}
+    draws, pay = values.reshape(-1, prior.layers, 6), prior.pay[kept].reshape(-1, prior.layers)
+    rest = summaries(draws[..., 3:], draws[..., :3], pay, prior.thickness)
+    rest |= {"diagnostics": diagnostics, "chains": columns}
     return Posterior.from_samples(prior.names, prior.pay, prior.thickness, kept, **rest)
 
 
@@ -108,29 +96,6 @@ def _chain(
     columns, values = np.empty(shape, np.int8), np.empty((*shape, 6))
     counts = walk(rocks, survey, guide, start.copy(), steps, thin, columns, values, generator)
     return columns, values, counts
-
-
-def _summaries(prior: Prior, columns: Array, values: Array) -> dict[str, Any]:
-    draws = values.reshape(-1, prior.layers, 6)
-    weights, exact = np.ones(len(draws)), np.zeros(1)
-    properties = {
-        name: Mixture(weights, draws[..., 3 + i], exact, logarithmic=True)
-        for i, name in enumerate(GEOPHYSICAL[:3])
-    } | {
-        name: Mixture(weights, draws[..., i], exact, bounds=(0, 1))
-        for i, name in enumerate(PETROPHYSICAL)
-    }
-    pores = (prior.pay[columns] * values[..., 0] * (1 - values[..., 1])).sum(axis=-1)
-    thicknesses, counts = np.unique(prior.thickness * pores, return_counts=True)
-    pore_thickness = Distribution(thicknesses, counts / counts.sum())
-    return {"properties": properties, "pore_thickness": pore_thickness}
-
-
-def _r_hat(values: Array) -> float:
-    """The worst split R-hat of draws (chains, draws, ...), over the quantities that vary."""
-    halves = np.concatenate(np.split(values[:, values.shape[1] % 2 :], 2, axis=1))
-    within, between = halves.var(axis=1).mean(axis=0), halves.mean(axis=1).var(axis=0, ddof=1)
-    return float(np.sqrt(1 + between / (within + 1e-20)).max())
 
 
 def _rocks(prior: Prior, correlation: Array) -> Rocks:
