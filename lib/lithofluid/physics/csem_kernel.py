@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from lithofluid._checks import Array
-from lithofluid._compile import compiled, inlined
+from lithofluid._compile import compiled
 
 # A block of lanes is one flat array whose rows lie a fixed STRIDE apart: the compiler then sees
 # that they cannot overlap. A complex row takes two. The spectrum's change from the reference is
@@ -22,27 +22,27 @@ STATE, SERIES, SLOPE, ROWS = 10, 12, 14, 16
 _SERIES_LIMIT = 2e-3  # of |z|: the first term left out is under 4e-13
 
 
-@inlined
+@compiled
 def _get(rows: Array, row: int, lane: int) -> complex:
     return complex(rows[row * STRIDE + lane], rows[(row + 1) * STRIDE + lane])
 
 
-@inlined
+@compiled
 def _put(rows: Array, row: int, lane: int, value: complex) -> None:
     rows[row * STRIDE + lane], rows[(row + 1) * STRIDE + lane] = value.real, value.imag
 
 
-@inlined
+@compiled
 def _times(z: complex, x: float) -> complex:
     return complex(z.real * x, z.imag * x)
 
 
-@inlined
+@compiled
 def _inverse(z: complex) -> complex:
     return _times(z.conjugate(), 1 / (z.real * z.real + z.imag * z.imag))
 
 
-@inlined
+@compiled
 def _constants(block: Array, i: int, layer: tuple[float, ...]) -> tuple[complex, complex]:
     """hA and hB: a whole layer's series impedance and shunt admittance."""
     tm, inductance, conductance, te = layer
@@ -50,7 +50,7 @@ def _constants(block: Array, i: int, layer: tuple[float, ...]) -> tuple[complex,
     return complex(tm * squared.real, inductance), complex(conductance, te * squared.imag)
 
 
-@inlined
+@compiled
 def _tanh_ratio(block: Array, count: int, layer: tuple[float, ...], largest: float) -> None:
     """Put T(z) in the row SERIES and its derivative in SLOPE, given a bound on |z|."""
     doublings, shrink = 0, 1.0
@@ -73,7 +73,7 @@ def _tanh_ratio(block: Array, count: int, layer: tuple[float, ...], largest: flo
         shrink *= 4
 
 
-@inlined
+@compiled
 def _lift(block: Array, count: int, layer: tuple[float, ...], local: Array, orders: int) -> None:
     """Carry the impedance in STATE to the layer's top, and keep its derivatives in ``local``:
     by ln resistivity, by ln anisotropy and by the impedance below; and then the impedance."""

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lithofluid._checks import Array, as_floats, require, require_positive
-from lithofluid._compile import compiled, inlined
+from lithofluid._compile import compiled
 
 # At a critical angle the derivative is infinite, so a squared cosine stays this far from zero.
 _GRAZING = 1e-11
@@ -77,13 +77,13 @@ def _at_interfaces(
     return values.reshape(media.shape[:-2] + degrees.shape + values.shape[-1:])
 
 
-@inlined
+@compiled
 def _weights(vs_over_vp: float, squared_sine: float) -> tuple[float, float, float]:
     shear = 4 * vs_over_vp**2 * squared_sine
     return 0.5 / (1 - squared_sine), -shear, 0.5 - 0.5 * shear
 
 
-@inlined
+@compiled
 def _solve(
     upper: tuple[float, float, float],
     lower: tuple[float, float, float],
@@ -131,13 +131,13 @@ def _solve(
     )
 
 
-@inlined
+@compiled
 def _decaying_root(square: float) -> complex:
     root = math.sqrt(max(abs(square), _GRAZING))
     return complex(root, 0) if square >= 0 else complex(0, -root)
 
 
-@inlined
+@compiled
 def _reflect(media: Array, k: int, squared_sine: float, cosine: float) -> tuple[complex, ...]:
     """:func:`_solve` under layer ``k``, in real arithmetic where every wave propagates."""
     upper = media[k, 0], media[k, 1], media[k, 2]
