@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 from lithofluid.io import InputWarning, read_mare2dem
+from lithofluid.physics import Layer, MarineSurvey
+from lithofluid.physics.csem import marine_field
 
 FILE = """Format: EMData_2.2
 Phase Convention: {convention}
@@ -21,10 +23,14 @@ Reciprocity Used: {reciprocity}
 PHASE = np.degrees(np.arctan2(-4, 3))
 
 
-def read(folder, data, convention="lead", reciprocity="", count=None, **options):
+def read(folder, data, convention="lead", reciprocity="", count=None, changes=(), **options):
     rows = data.split("|")
     fields = {"convention": convention, "reciprocity": reciprocity, "count": count or len(rows)}
-    (folder / "a.emdata").write_text(FILE.format(data="\n".join(rows), **fields))
+    text = FILE.format(data="\n".join(rows), **fields)
+    for old, new in changes:
+        assert old in text
+        text = text.replace(old, new)
+    (folder / "a.emdata").write_text(text)
     return read_mare2dem(folder / "a.emdata", **options)
 
 
@@ -38,9 +44,42 @@ def read(folder, data, convention="lead", reciprocity="", count=None, **options)
     ],
 )
 def test_every_form_of_one_datum_gives_the_same_row(tmp_path, data, convention):
-    station, *numbers = read(tmp_path, data, convention).iloc[0]
+    station, *numbers = read(tmp_path, data, convention).loc[0, :"phase_deg"]
     assert station == "inline"
     np.testing.assert_allclose(numbers, [0.5, 2000, 0, 5e-12, 0.02, 50, PHASE])
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        [("Phase Convention", "Phase"), ("Format", "Version"), ("# Data", "ndata")],
+        [("_2.2", "_2.3"), ("0 edipole", "0 0 edipole"), ("1000 ", "1000 0 ")],
+        [("_2.2", "_2.1"), ("0 edipole", "edipole")]
+        + [(f"0 {name}", name) for name in ("inline", "broadside", "turned")],
+    ],
+)
+def test_other_versions_and_spellings_give_the_same_row(tmp_path, changes):
+    data = "23 1 1 1 5e-12 1e-13|24 1 1 1 -50 2"
+    assert read(tmp_path, data, changes=changes).equals(read(tmp_path, data))
+
+
+def test_version_2_0_names_its_receivers_in_a_block_of_their_own(tmp_path):
+    changes = [("_2.2", "_2.0"), ("0 edipole TX01", "edipole")]
+    changes += [(f" 0 {name}", "") for name in ("inline", "broadside", "turned")]
+    changes += [("# Data", "CSEM Receiver Names:\na\nb\nc\n# Data")]
+    assert read(tmp_path, "21 1 1 2 5e-12 1e-13", changes=changes).station[0] == "b"
+
+
+def test_a_phase_keeps_its_own_error(tmp_path):
+    data = "23 1 1 1 1e-12 1e-14|24 1 1 1 -50 3"
+    table = read(tmp_path, data, noise_floor=np.radians(4) * 1e-12)
+    assert table.phase_std_deg[0] == pytest.approx(5)
+    assert "phase_std_deg" not in read(tmp_path, data, relative_std=0.03)
+
+
+def test_data_near_a_long_dipole_are_warned_of(tmp_path):
+    with pytest.warns(InputWarning, match="1 data lie within 5 lengths"):
+        read(tmp_path, "23 1 1 1 1 1|21 1 1 2 1 1", changes=[("0 edipole", "500 edipole")])
 
 
 def test_only_the_component_along_the_source_is_kept(tmp_path):
@@ -57,6 +96,8 @@ def test_with_reciprocity_the_transmitter_is_the_station(tmp_path):
         tmp_path, "23 1 1 1 1e-14 1", reciprocity="yes", relative_std=0.03, noise_floor=4e-16
     )
     assert table.station[0] == "TX01"
+    short = read(tmp_path, "23 1 1 1 1 1", reciprocity="yes", changes=[(" Used", "")])
+    assert short.station[0] == "TX01"
     assert table.relative_std[0] == pytest.approx(0.05)
     assert "phase_deg" not in table
 
@@ -93,3 +134,13 @@ def test_the_public_response_decays_and_lags_with_offset(public_data):
     assert (table.azimuth_deg == 0).all() and (table.relative_std == 0.03).all()
     assert (np.diff(table.amplitude) < 0).all()
     assert (np.diff(np.unwrap(table.phase_deg, period=360)) < 0).all()  # As exp(+iωt) has it.
+
+
+def test_the_public_response_has_the_units_and_phase_of_the_forward_model(public_data):
+    path = public_data / "mare2dem/triaxial-BG.0.resp"
+    table = read_mare2dem(path, response=True, relative_std=0.03)[:31]
+    survey = MarineSurvey(0.5, table.offset_m.to_numpy(), 0, source_height=50)
+    # Its earth is triaxial, so a half-space with one horizontal resistivity only comes close.
+    field = marine_field(survey, [Layer(2000, 0.3), Layer(None, 3, anisotropy=1.5)])
+    stated = table.amplitude * np.exp(1j * np.radians(table.phase_deg))
+    np.testing.assert_allclose(field, stated, rtol=0.1)

@@ -19,12 +19,22 @@ _CODES = {
     "log10": (27, 28),
 }
 _BLOCKS = {
-    "transmitters": ("X", "Y", "Z", "Azimuth", "Dip", "Length", "Type", "Name"),
-    "csem receivers": ("X", "Y", "Z", "Theta", "Alpha", "Beta", "Length", "Name"),
+    "transmitters": ("X", "Y", "Z", "Azimuth", "Dip", "Length", "SolveCorr", "Type", "Name"),
+    "csem receivers": ("X", "Y", "Z", "Theta", "Alpha", "Beta", "Length", "SolveCorr", "Name"),
     "csem frequencies": ("Frequency",),
     "data": ("Type", "Freq#", "Tx#", "Rx#", "Data", "StdErr", "Response", "Residual"),
 }
+# The version of the format, 2.x, that brought a column in.
+_SINCE = {"Length": 2, "SolveCorr": 3}
+# Other spellings that MARE2DEM's own readers take.
+_SYNONYMS = {
+    "version": "format",
+    "phase": "phase convention",
+    "reciprocity": "reciprocity used",
+    "ndata": "data",
+}
 _ALIGNED_DEGREES = 5.0
+_POINT_OFFSETS = 5  # dipole lengths, nearer than which a point is wrong by several per cent
 
 
 def read_mare2dem(
@@ -38,7 +48,8 @@ def read_mare2dem(
     """The electric field along the source dipole, one row for each frequency, source and receiver.
 
     The columns are station, frequency_hz, offset_m, azimuth_deg, amplitude, relative_std,
-    source_height_m and, where the file has it, phase_deg for a time dependence exp(+iωt).
+    source_height_m and, where the file has it, phase_deg for a time dependence exp(+iωt), and
+    its error phase_std_deg.
 
     ``response`` reads the Response column of a .resp file instead of Data. ``relative_std``
     replaces the file's errors, and ``noise_floor``, in V/(A·m²), adds to them in quadrature.
@@ -68,10 +79,16 @@ def read_mare2dem(
         )
     data, geometry = data.select(aligned), geometry[aligned].reset_index(drop=True)
     data.require("Rx#", geometry["offset_m"] > 0, "a receiver that is not right under its source")
+    if near := int((geometry["offset_m"] < _POINT_OFFSETS * geometry["length"]).sum()):
+        warn(
+            path,
+            f"{near} data lie within {_POINT_OFFSETS} lengths of a dipole that is modelled as a "
+            "point; leave such offsets out",
+        )
 
     group = geometry.groupby(["receiver", "frequency_hz", "source"]).ngroup().to_numpy()
     frame = geometry.iloc[np.unique(group, return_index=True)[1]].reset_index(drop=True)
-    amplitude, error, phase = _field(data, column, group, own_errors=relative_std is None)
+    amplitude, error, phase, spread = _field(data, column, group, own_errors=relative_std is None)
     # "lag", the format's default, is the convention exp(-iωt).
     convention = settings.get("phase convention") or "lag"
     require_choice(f"{path}: Phase Convention", convention, ("lag", "lead"))
@@ -89,6 +106,7 @@ def read_mare2dem(
             "relative_std": np.hypot(relative_std or error, noise_floor / amplitude),
             "source_height_m": frame["height"] * (-1 if swapped else 1),
             "phase_deg": 180 - (180 - phase) % 360,
+            "phase_std_deg": np.hypot(spread, np.degrees(noise_floor / amplitude)),
         }
     )
     if (lacking := np.isnan(amplitude)).all():
@@ -110,18 +128,23 @@ def _parse(path: FilePath) -> tuple[dict[str, str], dict[str, Table]]:
         key, colon, value = line.partition(":")
         if colon and not re.match(r"[-+.\d]", key):
             key = " ".join(key.lower().lstrip("#").split())
+            key = _SYNONYMS.get(key, key)
             if key in _BLOCKS and key in rows:
                 raise ValueError(f"{path}, row {number}: found a second block of {key}")
             settings[key], current = value.strip().lower(), rows.setdefault(key, [])
         elif line and not line.startswith("#"):
             current.append((number, split_words(line)))
-    if not re.fullmatch(r"em(data|resp)_2\.[012]", settings.get("format", "")):
+    if not re.fullmatch(r"em(data|resp)_2\.[0-3]", settings.get("format", "")):
         found = repr(settings["format"][:40]) if "format" in settings else "no Format line"
-        raise ValueError(f"{path}: found {found}, expected Format: EMData or EMResp, 2.0 to 2.2")
+        raise ValueError(f"{path}: found {found}, expected Format: EMData or EMResp, 2.0 to 2.3")
     rows["csem frequencies"] = [
         (number, [cell]) for number, cells in rows.get("csem frequencies", []) for cell in cells
     ]
-    return settings, {name: _block(path, name, settings, rows.get(name, [])) for name in _BLOCKS}
+    blocks = {name: _block(path, name, settings, rows.get(name, [])) for name in _BLOCKS}
+    names = [" ".join(cells) for _, cells in rows.get("csem receiver names", [])]
+    if len(names) == len(blocks["csem receivers"]):  # Version 2.0 lists them apart.
+        blocks["csem receivers"].cells[:, -1] = names
+    return settings, blocks
 
 
 def _block(path: FilePath, name: str, settings: dict[str, str], rows: list[Row]) -> Table:
@@ -135,10 +158,9 @@ def _block(path: FilePath, name: str, settings: dict[str, str], rows: list[Row])
     if name == "data":
         labels = labels if len(first) > 6 else labels[:6]
     elif "Length" in labels:
-        # Early versions have no Length, and any version may leave out the Name.
-        if re.search(r"_2\.[01]$", settings["format"]):
-            labels = tuple(label for label in labels if label != "Length")
-        size = len(labels) - 1
+        version = int(settings["format"][-1])
+        labels = tuple(label for label in labels if _SINCE.get(label, 0) <= version)
+        size = len(labels) - 1  # The Name may be left out.
         rows = [
             (number, [*cells[:size], " ".join(cells[size:])] if len(cells) >= size else cells)
             for number, cells in rows
@@ -191,6 +213,10 @@ def _geometry(data: Table, blocks: dict[str, Table]) -> pd.DataFrame:
     parallel = abs(turn) >= np.cos(np.radians(_ALIGNED_DEGREES))
     offset = receiver["X"] - source["X"] + 1j * (receiver["Y"] - source["Y"])
     bearing = np.angle(offset, deg=True) - source["Azimuth"]
+    lengths = [
+        block.numbers("Length")[index] if "Length" in block else 0.0
+        for block, index in ((sources, source_index), (receivers, receiver_index))
+    ]
     return pd.DataFrame(
         {
             "source": source_index,
@@ -200,14 +226,15 @@ def _geometry(data: Table, blocks: dict[str, Table]) -> pd.DataFrame:
             # Over layers the field along the dipole is the same in all four quadrants.
             "azimuth_deg": abs((bearing + 90) % 180 - 90).round(9),
             "height": receiver["Z"] - source["Z"],
+            "length": np.maximum(*lengths),
             "reversed": turn < 0,
             "aligned": electric & parallel & (tilt <= _ALIGNED_DEGREES),
         }
     )
 
 
-def _field(data: Table, column: str, group: Array, own_errors: bool) -> tuple[Array, Array, Array]:
-    """The amplitude, its relative error and the phase of each group of rows, or NaN."""
+def _field(data: Table, column: str, group: Array, own_errors: bool) -> tuple[Array, ...]:
+    """The amplitude, its relative error, the phase and its error for each group of rows, or NaN."""
     codes, values, errors = (data.numbers(name) for name in ("Type", column, "StdErr"))
     data.require(column, (values > 0) | ~np.isin(codes, _CODES["amplitude"]), "an amplitude over 0")
     logarithm = np.isin(codes, _CODES["log10"])
@@ -231,4 +258,5 @@ def _field(data: Table, column: str, group: Array, own_errors: bool) -> tuple[Ar
     given = [np.isfinite(amplitude) for amplitude, _ in forms]
     amplitude, relative = (np.select(given, part, np.nan) for part in zip(*forms, strict=True))
     phase = np.where(np.isnan(value["phase"]), np.angle(field, deg=True), value["phase"])
-    return amplitude, relative, phase
+    spread = np.where((error["phase"] > 0) & own_errors, error["phase"], np.nan)
+    return amplitude, relative, phase, spread
