@@ -220,3 +220,39 @@ def test_two_public_copies_of_one_well_agree(public_data):
     close(
         np.nanmedian(table.vp / np.interp(table.depth, composite.depth, composite.vp)).round(2), 1
     )
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "metres"),
+    [
+        ("DEPT.M", "DEPT..1IN", 0.00254),
+        ("DEPT.M", "DEPT ..1IN", 0.00254),
+        ("DEPT.M", "DEPT.0.1 in", 0.00254),
+        ("DEPT.M", "DEPT. FT", 0.3048),
+        ("RT.OHMM", "RT.OHM M", 1),
+        ("~Well", "DLM. space :\n~Well", 1),
+        ("~Well", "DLM. :\n~Well", 1),
+    ],
+)
+def test_header_lines_that_lasio_takes_otherwise_keep_their_meaning(tmp_path, old, new, metres):
+    path = las(tmp_path, "DEPT.M RT.OHMM", "1200 2|1201 3")
+    path.write_bytes(path.read_bytes().replace(old.encode(), new.encode()))
+    well = read_well(path)
+    close(well.depth, metres * np.array([1200, 1201]))
+    close(well.resistivity, [2, 3])
+
+
+def test_a_dlis_frame_in_vertical_depth_takes_no_deviation(public_data, tmp_path):
+    folder, path = public_data / "volve/F-4", tmp_path / "vertical.dlis"
+    content = (folder / "WLC_PETRO_COMPUTED_OUTPUT_1.DLIS").read_bytes()
+    path.write_bytes(content.replace(b"BOREHOLE-DEPTH", b"VERTICAL-DEPTH"))
+    with pytest.raises(ValueError, match="depth is already vertical"):
+        read_well(path, deviation=folder / "F-4_ACTUAL", datum=54.9)
+
+
+def test_a_flaw_that_dlisio_only_logs_is_a_warning(public_data, tmp_path):
+    content = (public_data / "volve/F-4/WLC_PETRO_COMPUTED_OUTPUT_1.DLIS").read_bytes()
+    # The role of the set of frames becomes "replacement set", which dlisio reads as a plain one.
+    (tmp_path / "w.dlis").write_bytes(content.replace(b"\xf0\x05FRAME", b"\xd0\x05FRAME"))
+    with pytest.warns(InputWarning, match="breaks the DLIS standard"):
+        read_well(tmp_path / "w.dlis")

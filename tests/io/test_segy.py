@@ -167,3 +167,19 @@ def test_the_volve_files_read_as_segyio_reads_them(public_data, name, shape):
         np.testing.assert_array_equal(seismic, file.trace.raw[:].reshape(shape))
         np.testing.assert_array_equal(seismic.time_ms, file.samples)
         assert seismic.x[0] == file.header[0][181] / 100
+
+
+@pytest.mark.parametrize("endian", ["big", "little"])
+@pytest.mark.parametrize("code", [2, 3, 6, 8, 9, 10, 11, 12, 16])
+@pytest.mark.filterwarnings("ignore:Implicit conversion")
+def test_samples_of_every_size_are_found_where_segyio_puts_them(tmp_path, code, endian):
+    values = np.arange(18.0).reshape(6, 3)
+    seismic = read_segy(make(tmp_path / "a.sgy", GATHERS, values, code=code, endian=endian))
+    np.testing.assert_array_equal(seismic, values.reshape(3, 2, 3))
+
+
+def test_a_written_file_declares_revision_1_in_both_headers(tmp_path):
+    write_segy(tmp_path / "a.sgy", xr.DataArray([1.0, 2], {"time_ms": [0, 4]}))
+    content = (tmp_path / "a.sgy").read_bytes()
+    assert content[3500:3504] == bytes([1, 0, 0, 1])
+    assert content[3040:3200].decode("cp037").split()[1:4] == ["SEG", "Y", "REV1"]

@@ -1,16 +1,18 @@
 """DLIS files, through dlisio."""
 
 import os
+import warnings
 from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 from dlisio import dlis
+from dlisio.common import ErrorHandler
 
 from lithofluid.io.cells import TEXT
 from lithofluid.io.curves import LogTable
 from lithofluid.io.tables import MAX_ROWS, Table, name_key
-from lithofluid.io.text import FilePath
+from lithofluid.io.text import FilePath, warn
 
 
 def is_dlis(path: FilePath, head: bytes) -> bool:
@@ -19,9 +21,12 @@ def is_dlis(path: FilePath, head: bytes) -> bool:
 
 def read_dlis(path: FilePath, wanted: Collection[str]) -> list[LogTable]:
     """The frames that are indexed by depth, with those scalar channels whose key is ``wanted``."""
-    logs = []
+    logs, flaws = [], list[str]()
     try:
-        with dlis.load(os.fspath(path)) as files:
+        with (
+            warnings.catch_warnings(action="ignore", category=UnicodeWarning),
+            dlis.load(os.fspath(path), error_handler=ErrorHandler(major=flaws.append)) as files,
+        ):
             for file in files:
                 well = next((origin.well_name for origin in file.origins if origin.well_name), "")
                 logs += [
@@ -30,11 +35,16 @@ def read_dlis(path: FilePath, wanted: Collection[str]) -> list[LogTable]:
                     if "DEPTH" in _text(frame.index_type).upper()
                 ]
     except (RuntimeError, OSError, EOFError, ValueError, IndexError, KeyError) as error:
-        cause = " ".join(str(error).split())[:300]
-        raise ValueError(f"{path}: cannot be read as DLIS: {cause}") from error
+        raise ValueError(f"{path}: cannot be read as DLIS: {_one_line(error)}") from error
+    if flaws:
+        warn(path, f"breaks the DLIS standard, so check its curves: {_one_line(flaws[0])}")
     if not (logs := [log for log in logs if len(log.table)]):
         raise ValueError(f"{path}: expected a DLIS frame indexed by depth, found none")
     return logs
+
+
+def _one_line(message: object) -> str:
+    return " ".join(str(message).split())[:300]
 
 
 def _text(value: str | bytes | None) -> str:
@@ -56,4 +66,7 @@ def _table(path: FilePath, frame: Any, wanted: Collection[str]) -> Table:
     labels = tuple(_text(channel.name) for channel, _ in kept)
     stated = tuple(_text(channel.units) for channel, _ in kept)
     cells = np.column_stack([values.astype(TEXT) for _, values in kept])
-    return Table(path, labels, labels, stated, cells, data[number], may_group_digits=False)
+    # The frame says that its depth is vertical, whatever the channel is called.
+    vertical = _text(frame.index_type).upper() == "VERTICAL-DEPTH"
+    names = ("TVD", *labels[1:]) if vertical and "TVD" not in labels[0].upper() else labels
+    return Table(path, labels, names, stated, cells, data[number], may_group_digits=False)

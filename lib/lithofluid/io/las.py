@@ -44,11 +44,11 @@ def read_las(path: FilePath, text: str) -> LogTable:
         found = (entry for entry in section if entry.original_mnemonic.upper() == name)
         return next((str(entry.value).strip() for entry in found), "")
 
-    rows = _rows(sections["data"], item(las.version, "DLM").upper())
+    rows = _rows(sections["data"], item(las.version, "DELIMITER").upper())
     if item(las.version, "WRAP").upper().startswith("Y"):
         rows = _unwrap(path, rows, len(labels))
     cells, lines = gather_rows(path, rows, labels)
-    stated = [curve.unit for curve in las.curves]
+    stated = [_unit(curve) for curve in las.curves]
     if not units.is_stated(stated[0]) and sections["well"] and "STRT" in las.well:
         stated[0] = las.well["STRT"].unit
     table = Table(path, labels, labels, tuple(stated), cells, lines, may_group_digits=False)
@@ -57,6 +57,13 @@ def read_las(path: FilePath, text: str) -> LogTable:
     null = _number(item(las.well, "NULL"))
     _check_end(table, *(_number(item(las.well, name)) for name in ("STRT", "STOP")))
     return LogTable(table, item(las.well, "WELL"), null, indexed=True)
+
+
+def _unit(curve: lasio.CurveItem) -> str:
+    """lasio ends a unit at its first space, so "OHM M", "0.1 in" and " FT" spill into the value."""
+    whole = f"{curve.unit} {curve.value}".strip()
+    spilt = not units.is_known(curve.unit) and (units.is_known(whole) or units.factor(whole, "m"))
+    return whole if spilt else curve.unit
 
 
 def _number(text: str) -> float | None:
@@ -108,6 +115,10 @@ def _header(path: FilePath, sections: dict[str, Lines]) -> lasio.LASFile:
         for name in ("version", "well", "curve")
         if sections[name]
     )
+    # lasio refuses a delimiter that is empty or in lower case, though it splits no data here.
+    text = re.sub(r"(?im)^DLM\b", "DELIMITER", text)
+    # It would read DEPT..1IN, in tenths of an inch, as the curve "DEPT." in whole inches.
+    text = re.sub(r"(?m)^([^.\s]+)\.\.(?=\d)", r"\1.0.", text)
     # lasio logs its doubts about depth units and versions; those that matter are raised here.
     logger = logging.getLogger("lasio")
     level = logger.level

@@ -113,4 +113,5 @@ def _station_fields(traces: xr.DataArray) -> dict[int, Array]:
 def _text_header(description: str) -> str:
     printable = "".join(letter if " " <= letter <= "~" else " " for letter in description)
     lines = ["Written by lithofluid.", *textwrap.wrap(_LAYOUT, 76), *textwrap.wrap(printable, 76)]
-    return segyio.tools.create_text_header(dict(enumerate(lines[:38], 1)))
+    closing = {39: "SEG Y REV1", 40: "END TEXTUAL HEADER"}
+    return segyio.tools.create_text_header(dict(enumerate(lines[:38], 1)) | closing)
