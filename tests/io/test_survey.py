@@ -179,3 +179,26 @@ def test_a_cluster_gives_the_same_result_though_a_worker_is_killed(tmp_path, cas
                 worker.kill()
                 worker.wait()
     xr.testing.assert_equal(io.read_result(out), expected)
+
+
+def test_a_worker_of_another_version_inverts_nothing(case, monkeypatch):
+    monkeypatch.setattr(survey_chunks, "__version__", "0.0")
+    with pytest.raises(ValueError, match=r"a worker has lithofluid 0\.0, expected"):
+        io.invert_case(case)
+
+
+def test_a_lost_scheduler_ends_the_run_with_a_message(tmp_path, case, capsys):
+    distributed, dask = pytest.importorskip("distributed"), pytest.importorskip("dask")
+    options = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": None}
+    options["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with (
+        dask.config.set({"distributed.comm.timeouts.connect": "3s"}),
+        ThreadPoolExecutor(1) as pool,
+    ):
+        with distributed.LocalCluster(n_workers=0, **options) as cluster:
+            where = "--scheduler", cluster.scheduler_address
+            status = pool.submit(run, "invert", case.path, "--out", tmp_path / "r.nc", *where)
+            while not cluster.scheduler.tasks and not status.done():
+                time.sleep(0.01)
+        assert status.result(timeout=120) == 1
+    assert "the scheduler was lost" in capsys.readouterr().err

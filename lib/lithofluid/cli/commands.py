@@ -3,9 +3,7 @@
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
-from concurrent.futures import Executor
-from contextlib import contextmanager, suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
@@ -13,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from lithofluid.cli import printable
+from lithofluid.cli.cluster import cluster
 from lithofluid.cli.simulation import simulated_files
 from lithofluid.cli.summary import summary
 from lithofluid.io.case import Case, read_case
@@ -21,7 +20,7 @@ from lithofluid.io.logs import read_well
 from lithofluid.io.result import write_result
 from lithofluid.io.survey import invert_case
 from lithofluid.io.survey_chunks import remove_checkpoint
-from lithofluid.io.text import atomic_write, warn
+from lithofluid.io.text import atomic_write
 
 
 def invert(arguments: Namespace) -> None:
@@ -34,7 +33,8 @@ def invert(arguments: Namespace) -> None:
     if arguments.restart:
         remove_checkpoint(chunks)
     try:
-        with _cluster(arguments.scheduler) as executor:
+        address = arguments.scheduler
+        with nullcontext() if address is None else cluster(address) as executor:
             result = invert_case(
                 case,
                 workers=arguments.workers,
@@ -131,27 +131,3 @@ def _write_new(folder: Path, texts: dict[str, str]) -> None:
         with atomic_write(folder / name) as temporary:
             temporary.write_bytes(text.encode())
     _print([f"Wrote {', '.join(texts)} in {folder}"])
-
-
-@contextmanager
-def _cluster(address: str | None) -> Iterator[Executor | None]:
-    if address is None:
-        yield None
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise ValueError("--scheduler needs Dask: install lithofluid[cluster]") from None
-    try:
-        if not address.strip():
-            raise ValueError("the address is empty")
-        client = Client(address, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise ValueError(
-            f"--scheduler: found {address!r}, expected the address of a running Dask scheduler, "
-            f"such as tcp://HOST:8786 ({error})"
-        ) from None
-    with client:
-        if not client.nthreads():
-            warn(address, "the scheduler has no workers yet, so the run waits for one")
-        yield client.get_executor(pure=False)

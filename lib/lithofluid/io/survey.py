@@ -11,6 +11,7 @@ import xarray as xr
 from tqdm import tqdm
 
 from lithofluid._checks import require_count
+from lithofluid._version import __version__
 from lithofluid.io.case import Case
 from lithofluid.io.data_tables import UNNAMED
 from lithofluid.io.result import to_dataset
@@ -100,7 +101,7 @@ def _chunk(case: Case, names: tuple[str, ...], group: list[int], options: dict[s
         Station(i, station_seed(case.seed, names[i]), tuple(case._parts(names[i]).values()))
         for i in group
     )
-    return Chunk(case.prior, options, len(names) <= WHOLE_STATIONS, stations)
+    return Chunk(case.prior, options, len(names) <= WHOLE_STATIONS, __version__, stations)
 
 
 def _chunk_size(case: Case) -> int:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from lithofluid._checks import Array
+from lithofluid._version import __version__
 from lithofluid.inference import invert_many
 from lithofluid.io.case_warnings import noted_warnings
 from lithofluid.io.result_record import Record, gather, to_record
@@ -34,6 +35,7 @@ class Chunk:
     prior: Prior
     options: Mapping[str, Any]
     whole: bool
+    version: str  # of the sender: Dask compares only its own packages between machines
     stations: tuple[Station, ...]
     losses: int = 0  # how often a worker has died with it
 
@@ -53,6 +55,9 @@ def station_seed(seed: int, name: str) -> int:
 
 def invert_chunk(chunk: Chunk) -> Record:
     """The record of the chunk's stations. One that fails is flagged, and the rest go on."""
+    if chunk.version != __version__:
+        fault = f"a worker has lithofluid {__version__}, expected {chunk.version}"
+        return flagged([fault] * len(chunk.stations))
     records: list[Record] = []
     try:
         records.extend(_records(chunk))
