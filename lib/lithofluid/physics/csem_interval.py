@@ -132,13 +132,16 @@ class _Transform:
             table = [line.tm_squared, line.te_squared]
             for value in bottom, top, c, determinant / (c * top + 1):
                 table += [value.real, value.imag]
-            return kernel.blocks(np.reshape(table, (len(table), -1))), (a * top + b) / (c * top + 1)
+            # The modes alternate, so that a block holds like wavenumbers, which need like work.
+            by_lane = np.moveaxis(table, 1, -1).reshape(len(table), -1)
+            return kernel.blocks(by_lane), (a * top + b) / (c * top + 1)
 
         self.thicknesses = thicknesses
         wavenumbers, weights, offset_of_row = hankel_filter(survey, rows)
         self.lanes, spectrum = lanes_at(wavenumbers)
         self.reference = (spectrum[:, offset_of_row] * weights).sum(axis=(0, 2))
-        lane = np.arange(spectrum.size).reshape(spectrum.shape)[:, offset_of_row]
+        lane = np.add.outer([0, 1], 2 * np.arange(wavenumbers.size).reshape(wavenumbers.shape))
+        lane = lane[:, offset_of_row]
         receiver = np.broadcast_to(np.arange(len(rows))[:, None], lane.shape)
         full = sparse.csr_array((weights.ravel(), (lane.ravel(), receiver.ravel())))
         self.weights: Array | sparse.csr_array = full
@@ -155,11 +158,11 @@ class _Transform:
         span = np.arcsinh(felt.max(initial=knee) / knee)
         position = 2 * np.arcsinh(wavenumbers.ravel() / knee) / span - 1
         inside = np.flatnonzero(position <= 1)
-        by_mode = full[inside].T.tocsr(), full[inside + position.size].T.tocsr()
+        by_mode = full[2 * inside].T.tocsr(), full[2 * inside + 1].T.tocsr()
         for count in _NODE_COUNTS:
             nodes, interpolation = _interpolation(count, position[inside])
             lanes = lanes_at(knee * np.sinh(span * (nodes + 1) / 2))[0]
-            dense = np.vstack([(mode @ interpolation).T for mode in by_mode])
+            dense = np.hstack([(mode @ interpolation).T for mode in by_mode]).reshape(2 * count, -1)
             if np.all(abs(self._changes(lanes, 2 * count, probes) @ dense - expected) <= allowed):
                 self.lanes, self.weights = lanes, np.ascontiguousarray(dense)
                 return

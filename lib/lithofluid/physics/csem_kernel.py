@@ -2,8 +2,8 @@
 
 A *lane* is one mode at one wavenumber. Every loop runs over lanes, with real and imaginary parts
 in separate rows, so that it vectorises. Nothing calls exp or sqrt: a layer of thickness h enters
-through z = h²AB alone, as T(z) = tanh(√z)/√z, which is a short series for a thin layer and is
-doubled up to a thick one.
+through z = h²AB alone, as T(z) = tanh(√z)/√z, which is a short series for a thin layer and a
+rational function for a thick one.
 """
 
 import math
@@ -18,8 +18,8 @@ from lithofluid._compile import compiled
 # GAIN·(Z - REFERENCE)/(COUPLING·Z + 1), for an impedance Z at the top of the layers.
 BLOCK, STRIDE = 96, 104
 TM_SQUARED, TE_SQUARED, BOTTOM, REFERENCE, COUPLING, GAIN = 0, 1, 2, 4, 6, 8
-STATE, SERIES, SLOPE, ROWS = 10, 12, 14, 16
-_SERIES_LIMIT = 2e-3  # of |z|: the first term left out is under 4e-13
+STATE, SERIES, SLOPE, ARGUMENT, ROWS = 10, 12, 14, 16, 18
+_SERIES_LIMIT, _FRACTION_LIMIT = 2e-3, 0.7  # of |z|: the error in T is then under 4e-13
 
 
 @compiled
@@ -51,26 +51,39 @@ def _constants(block: Array, i: int, layer: tuple[float, ...]) -> tuple[complex,
 
 
 @compiled
-def _tanh_ratio(block: Array, count: int, layer: tuple[float, ...], largest: float) -> None:
-    """Put T(z) in the row SERIES and its derivative in SLOPE, given a bound on |z|."""
+def _thin(block: Array, count: int, layer: tuple[float, ...]) -> None:
+    """Put T(z) in the row SERIES and its derivative in SLOPE, by Taylor's series."""
+    for i in range(count):
+        a, b = _constants(block, i, layer)
+        z = a * b
+        _put(block, SERIES, i, 1 + z * (-1 / 3 + z * (2 / 15 + _times(z, -17 / 315))))
+        _put(block, SLOPE, i, -1 / 3 + z * (4 / 15 + _times(z, -17 / 105)))
+
+
+@compiled
+def _thick(block: Array, count: int, layer: tuple[float, ...], largest: float, orders: int) -> None:
+    """The same by Lambert's continued fraction, for a part of the layer that is then doubled."""
     doublings, shrink = 0, 1.0
-    while largest * shrink > _SERIES_LIMIT and doublings < 100:
+    while largest * shrink > _FRACTION_LIMIT and doublings < 100:
         doublings, shrink = doublings + 1, shrink / 4
     for i in range(count):
         a, b = _constants(block, i, layer)
         z = _times(a * b, shrink)
-        _put(block, SERIES, i, 1 + z * (-1 / 3 + z * (2 / 15 + _times(z, -17 / 315))))
-        _put(block, SLOPE, i, -1 / 3 + z * (4 / 15 + _times(z, -17 / 105)))
+        scale = _inverse(135135 + z * (62370 + z * (3150 + _times(z, 28))))
+        rest = -(45045 + z * (2772 + _times(z, 27))) * scale  # (T - 1)/z
+        _put(block, SLOPE, i, rest)
+        _put(block, SERIES, i, 1 + z * rest)
+        _put(block, ARGUMENT, i, z)
     for _ in range(doublings):  # tanh 2x = 2 tanh x/(1 + tanh² x)
         for i in range(count):
-            a, b = _constants(block, i, layer)
-            z, t, slope = _times(a * b, shrink), _get(block, SERIES, i), _get(block, SLOPE, i)
-            square = t * t
-            scale = _inverse(1 + z * square)
-            slope = (slope * (1 - z * square) - square * t) * scale * scale
-            _put(block, SERIES, i, t * scale)
-            _put(block, SLOPE, i, _times(slope, 0.25))
-        shrink *= 4
+            z, t = _get(block, ARGUMENT, i), _get(block, SERIES, i)
+            _put(block, SERIES, i, t * _inverse(1 + z * t * t))
+            _put(block, ARGUMENT, i, _times(z, 4))
+    for i in range(count if orders and doublings else 0):
+        _put(block, SLOPE, i, (_get(block, SERIES, i) - 1) * _inverse(_get(block, ARGUMENT, i)))
+    for i in range(count if orders else 0):  # 2zT′ = 1 - T - zT²
+        t = _get(block, SERIES, i)
+        _put(block, SLOPE, i, _times(_get(block, SLOPE, i) + t * t, -0.5))
 
 
 @compiled
@@ -141,7 +154,10 @@ def sweep(
             h, resistivity, anisotropy = thicknesses[k], model[0, k], model[1, k]
             layer = h * resistivity, h * omega_mu, h * anisotropy / resistivity, -h / omega_mu
             bound = h * h * largest * max(anisotropy, 1.0) + layer[1] * layer[2]
-            _tanh_ratio(block, count, layer, bound)
+            if bound <= _SERIES_LIMIT:
+                _thin(block, count, layer)
+            else:
+                _thick(block, count, layer, bound, orders)
             _lift(block, count, layer, work[number, k], orders)
         real, imaginary = spectra[0, start:], spectra[1, start:]
         for i in range(count):
