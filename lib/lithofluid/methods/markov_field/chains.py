@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from lithofluid._checks import Array
+from lithofluid.methods._priors import square_root
 from lithofluid.methods.markov_field.conditionals import draw_levels
 from lithofluid.methods.markov_field.kernel import walk
 from lithofluid.methods.markov_field.likelihood import Reflectivity, Term
@@ -64,9 +65,9 @@ class Chains:
         offsets = (history - history.mean(axis=1, keepdims=True))[:, :, self.order]
         for block in slice(self.split), slice(self.split, None):
             part = offsets[:, :, block]
-            variances, axes = np.linalg.eigh(part.swapaxes(1, 2) @ part / part.shape[1])
-            lengths = np.sqrt(variances.clip(0) + 1e-6)
-            self.axes[:, block, block] = lengths[:, :, None] * axes.swapaxes(1, 2)
+            # Unlike the eigenvectors, the symmetric root is the same on every processor.
+            for axes, covariance in zip(self.axes, part.mT @ part / part.shape[1], strict=True):
+                axes[block, block] = square_root(covariance + 1e-6 * np.eye(len(covariance)))
 
     def step(self, power: float) -> Array:
         """Advance under the likelihood raised to ``power``, and return which chains moved."""

@@ -165,7 +165,7 @@ def walk(
     """Make about ``moves`` moves in place, and return the rise of the log-likelihood they used.
 
     ``order`` lists the ``split`` elastic unknowns and then the electric ones. In that order, the
-    rows of ``axes`` are the principal axes of each block in the chain's history.
+    rows of ``axes`` are a square root of each block's covariance in the chain's history.
     """
     layers, unknowns, size = len(labels), len(state), len(guide)
     states, factor = np.zeros((7, size)), np.empty((2, split + 1, split))

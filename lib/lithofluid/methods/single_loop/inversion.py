@@ -180,6 +180,8 @@ def _guide(
     # Keep the combinations of the data in which the prior's signal is not lost in the noise.
     signal = linear_part @ whitener.T
     powers, directions = np.linalg.eigh(signal.T @ signal / _GUIDE_DRAWS)
+    # An eigenvector's sign is arbitrary: fix it, so that a seed's chain is the same everywhere.
+    directions *= np.where(directions.sum(axis=0) < 0, -1, 1)
     combine = directions[:, -max(1, int(np.sum(powers > 0.05))) :].T @ whitener
     matrix = np.tensordot(combine, gathers.matrix, 1)
     observed = combine @ (gathers.observed - missed.mean(axis=0))

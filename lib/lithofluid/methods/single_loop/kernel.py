@@ -277,7 +277,7 @@ def walk(
                 stride = min(1.0, stride * math.exp((accepted - 0.3) / math.sqrt(step + 25)))
         for _ in range(FACIES_MOVES):
             other, rise = _scout(rocks.reach, guide, column, power, generator)
-            if rise == 0 and (other == column).all():
+            if (other == column).all():
                 continue
             candidate, proposed = _condition(rocks, guide, other), proposed + counted
             if math.log(generator.random()) < power * (candidate[0] - conditioned[0] - rise):
