@@ -21,7 +21,7 @@ if __name__ == "__main__":
                 f"{name}: one case of {LAYERS} layers, {method.data}",
                 best_time(lambda method=method: list(method.run(prior, cases, 0)), repeat=2),
             )
-            for name, method in comparison.contenders(loop_steps=3000, field_steps=1000).items()
+            for name, method in comparison.contenders(loop_steps=6000, field_steps=1500).items()
             if method.data != "none"
         ]
     )

@@ -46,7 +46,7 @@ def scores_figure(scores: Mapping[str, pd.DataFrame]) -> Figure:
                 ax.plot(found.value, row + shift, "o", color=color, mfc=fills[label] or color)
         if key.endswith("inside"):
             ax.axvline(90, color="black", linewidth=0.7, linestyle=":")
-        ax.set_xlabel(heading[0].upper() + heading[1:], fontsize=8)
+        ax.set_xlabel((heading[0].upper() + heading[1:]).replace(" covered", "\ncovered"))
         ax.locator_params(axis="x", nbins=3)
         ax.grid(axis="y")
     names = next(iter(scores.values()))["method"].unique()

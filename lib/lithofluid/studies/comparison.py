@@ -1,7 +1,7 @@
 """Every method on the same cases, with the same tuning and the same scores."""
 
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -67,15 +67,18 @@ class Method:
             yield posterior
 
 
-def contenders(*, loop_steps: int, field_steps: int) -> dict[str, Method]:
-    """The prior alone, and each method with three settings. The samplers run four chains."""
+def contenders(*, loop_steps: int, field_steps: int, search: str = "exact") -> dict[str, Method]:
+    """The prior alone, and each method with three settings. The rival samplers run four chains.
+
+    ``search`` is the ``method`` of :func:`lithofluid.invert` that the thesis's variants use.
+    """
     alphas = {"α of the prior": {}, "α = 0.25": {"alpha": 0.25}, "α = 0.5": {"alpha": 0.5}}
     both = "seismic and CSEM"
 
     def thesis(likelihood: str) -> Callable[..., Iterator[Posterior]]:
         def solve(prior: Prior, stations: Any, seed: int, alpha: float | None = None) -> Any:
             own = prior if alpha is None else prior.with_alpha(alpha)
-            options = {"likelihood": likelihood, "properties": True, "seed": seed}
+            options = {"method": search, "likelihood": likelihood, "properties": True, "seed": seed}
             return trials.invert_cases(own, stations, **options)
 
         return solve
@@ -143,11 +146,19 @@ def compare(
     seed: int,
     settings: Mapping[str, str] | None = None,
 ) -> pd.DataFrame:
+    """Run and score each method, without holding its posteriors."""
+    chosen = settings or {}
+    runs = {name: own.run(prior, cases, seed, chosen.get(name)) for name, own in methods.items()}
+    return score_methods(methods, cases, runs)
+
+
+def score_methods(
+    methods: Mapping[str, Method], cases: Sequence[Case], runs: Mapping[str, Iterable[Posterior]]
+) -> pd.DataFrame:
     """One row of scores for each method and case. ``brier_gap`` is paired with the reference."""
     rows = []
     for name, method in methods.items():
-        posteriors = method.run(prior, cases, seed, (settings or {}).get(name))
-        for index, (case, posterior) in enumerate(zip(cases, posteriors, strict=True)):
+        for index, (case, posterior) in enumerate(zip(cases, runs[name], strict=True)):
             row = {"method": name, "data": method.data, "case": index}
             rows.append(row | score_case(case, posterior))
     table = pd.DataFrame(rows)
