@@ -91,3 +91,9 @@ def test_a_well_can_be_simulated_at_several_stations(tmp_path):
     line = io.read_case(tmp_path / "out" / "case.toml")
     assert len({line.data_sets(name)[0].observed[0] for name in line.stations}) == 3
     assert run("simulate", case, "--out", tmp_path / "in") == 2
+
+
+def test_a_truth_that_the_prior_forbids_is_warned_of(tmp_path, capsys):
+    facies = "shale,brine,oil,oil,shale"
+    assert run("simulate", REFERENCE / "case.toml", "--facies", facies, "--out", tmp_path) == 0
+    assert "oil directly under brine" in capsys.readouterr().err

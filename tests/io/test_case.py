@@ -156,6 +156,13 @@ def test_a_well_tie_gives_the_wavelet_and_the_noise(tmp_path):
     assert np.sqrt(np.diag(seismic.noise)).mean() == pytest.approx(4, rel=0.25)
 
 
+def test_layers_too_thick_for_their_time_are_warned_of(tmp_path):
+    path = copy_case(tmp_path, ("thickness = 5.4", "thickness = 25"))
+    with pytest.warns(io.InputWarning, match=r"imply a Vp of 12500 m/s.*layer_time_ms to about 17"):
+        io.read_case(path)
+    assert not io.read_case(REFERENCE / "case.toml").warnings
+
+
 def test_emdata_gives_a_station_for_each_receiver(tmp_path):
     path = copy_case(
         tmp_path, ('"csem.csv"', '"a.emdata"'), ("source_height = 50.0", "phase = true")
@@ -170,4 +177,4 @@ def test_emdata_gives_a_station_for_each_receiver(tmp_path):
     (csem,) = io.read_case(path).data_sets("R2")
     assert (csem.survey.source_height, csem.survey.offsets[0]) == (40, 3000)
     np.testing.assert_allclose(csem.observed, [np.log(1e-13), np.radians(-120)])
-    np.testing.assert_allclose(csem.noise, 0.05)
+    np.testing.assert_allclose(csem.noise, [0.05, np.radians(3)])

@@ -256,3 +256,9 @@ def test_a_flaw_that_dlisio_only_logs_is_a_warning(public_data, tmp_path):
     (tmp_path / "w.dlis").write_bytes(content.replace(b"\xf0\x05FRAME", b"\xd0\x05FRAME"))
     with pytest.warns(InputWarning, match="breaks the DLIS standard"):
         read_well(tmp_path / "w.dlis")
+
+
+def test_only_the_file_that_is_used_reports_its_choice_of_curve(tmp_path, recwarn):
+    first = las(tmp_path, "DEPT.M PHIE.V/V PHIT.V/V", "1 0.1 0.2|2 0.1 0.2", name="a.las")
+    close(read_well([first, las(tmp_path, "DEPT.M PHIF.V/V", "1 0.3|2 0.3")]).porosity, 0.3)
+    assert ["PHIE is not used" in str(warning.message) for warning in recwarn] == [True]

@@ -54,3 +54,9 @@ def test_only_a_finished_write_replaces_the_earlier_file(tmp_path):
         temporary.write_text("new")
     assert path.read_text() == "new"
     assert list(tmp_path.iterdir()) == [path]
+
+
+def test_a_code_page_whose_second_bytes_look_like_letters_is_warned_of(tmp_path):
+    (tmp_path / "a.csv").write_text("station\nカギケイ\n", encoding="cp932")
+    with pytest.warns(UserWarning, match="is not UTF-8"):
+        read_text(tmp_path / "a.csv")

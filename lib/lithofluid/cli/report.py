@@ -19,6 +19,7 @@ from lithofluid.io.case import Case
 from lithofluid.io.result import load_posterior, one_station, station_names
 from lithofluid.io.text import FilePath, atomic_write
 from lithofluid.plots.style import STYLE
+from lithofluid.priors import Well
 
 _MOST_ROWS, _MOST_DETAILED, _MOST_WARNINGS = 2000, 3, 200
 _TITLES = {"seismic": "Seismic", "csem": "CSEM"}
@@ -182,21 +183,19 @@ def _inputs(case: Case) -> Iterator[str]:
     rows = [[name, *(f"{share:.3f}" for share in shares)] for name, shares in chain]
     yield _table([["Facies above, and below", *prior.names], *rows])
     if case.wells:
-        rows = [
-            [
-                w.name,
-                f"{w.depth[0]:.1f} to {w.depth[-1]:.1f}",
-                str(w.depth.size),
-                ", ".join(w.curves),
-            ]
-            for w in case.wells
-        ]
-        yield _table([["Well", "Depth (m)", "Samples", "Curves"], *rows])
+        header = ["Well", "Depth (m)", "With every curve (m)", "Such samples", "Curves"]
+        yield _table([header, *map(_well_row, case.wells)])
     for kind, source in case._sources.items():
         yield _tag("h3", _TITLES[kind]) + _table(list(source.notes.items()), header=False)
     files = [[key, path.name] for key, path in case._root.files.items()]
     yield _tag("h3", "Files") + _table(files, header=False)
     yield f"<details>{_tag('summary', 'The case file')}{_tag('pre', case.text)}</details>"
+
+
+def _well_row(well: Well) -> list[str]:
+    whole = well.depth[~np.isnan(well.table(well.curves)).any(axis=1)]
+    spans = [f"{own[0]:.1f} to {own[-1]:.1f}" if own.size else "-" for own in (well.depth, whole)]
+    return [well.name, *spans, f"{whole.size:,}", ", ".join(well.curves)]
 
 
 def _tag(name: str, text: str) -> str:

@@ -46,8 +46,10 @@ def seismic_fit(data: Seismic, response: Array) -> Figure:
         times, std = data.times_ms[own], _std(data)[own]
         panel.errorbar(data.observed[own], times, xerr=std, fmt="k.", elinewidth=0.6)
         panel.plot(response[own], times, color=DATA_COLORS["seismic"])
-        panel.set(title=f"{angle:g}°", xlabel="Amplitude (data units)")
+        panel.set_title(f"{angle:g}°")
         panel.xaxis.set_major_locator(MaxNLocator(3))
+        panel.tick_params("x", labelrotation=90 if len(angles) > 3 else 0)
+    figure.supxlabel("Amplitude (data units)", fontsize="medium")
     panels[0].set_ylabel(LABELS["time"])
     panels[0].invert_yaxis()
     return figure

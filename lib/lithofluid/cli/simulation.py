@@ -7,6 +7,7 @@ import os
 from argparse import Namespace
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,7 @@ from lithofluid.io.logs import read_well
 from lithofluid.io.pulses import sampled, wavelet_at
 from lithofluid.io.survey_chunks import station_seed
 from lithofluid.io.tables import listed, read_table
+from lithofluid.io.text import warn
 from lithofluid.physics import Ricker
 from lithofluid.priors import upscale_well
 
@@ -30,6 +32,8 @@ from lithofluid.priors import upscale_well
 def simulated_files(case: Case, arguments: Namespace) -> dict[str, str]:
     """The text of each file to write, by name."""
     known, prior = _known_truth(case, arguments), case.prior
+    if known:
+        _check_possible(case, known[0])
     sources = {name: name for name in case.stations or (UNNAMED,) if not case._fault(name)}
     if arguments.stations:
         if len(case.stations) > 1:
@@ -61,6 +65,17 @@ def simulated_files(case: Case, arguments: Namespace) -> dict[str, str]:
     if "seismic" in last:
         settings["seismic"] = _seismic_table(case, last["seismic"], texts)
     return {"case.toml": to_toml(settings), **texts}
+
+
+def _check_possible(case: Case, column: Array) -> None:
+    names, transitions = case.prior.names, case.prior.chain.transitions
+    for above, below in dict.fromkeys(pairwise(column.tolist())):
+        if min(above, below) >= 0 and not transitions[above, below]:
+            warn(
+                case.path,
+                f"the truth has {names[below]} directly under {names[above]}, which the prior's "
+                "transitions forbid, so no inversion of this case can find it",
+            )
 
 
 def _known_truth(case: Case, arguments: Namespace) -> tuple[Array, Array] | None:
@@ -98,6 +113,7 @@ def _known_truth(case: Case, arguments: Namespace) -> tuple[Array, Array] | None
         labels=labels,
         names=prior.names,
         anisotropy=ratios,
+        despike=section.flag("despike", True),
     )
     model = np.hstack([layered.model, prior.means[layered.column, 4:]])
     return layered.column if labelled else np.full(prior.layers, -1), model

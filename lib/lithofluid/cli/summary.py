@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from lithofluid.io.result import load_posterior, station_names
-from lithofluid.io.result_record import KINDS
+from lithofluid.io.result_record import DEPTHS, KINDS
 
 CONVENTION = "P10 is the 10th percentile: the truth lies under it with 10 % probability."
 PERCENTILES = {"P10 (low)": 0.1, "P50": 0.5, "P90 (high)": 0.9}
@@ -47,7 +47,13 @@ def amount_rows(one: xr.Dataset) -> Rows:
     for name, label in AMOUNTS.items():
         if f"{name}_quantile" in one:
             values = one[f"{name}_quantile"].sel(quantile=list(PERCENTILES.values())).to_numpy()
-            values = values + (one.attrs["top_depth"] if name in ("pay_top", "pay_base") else 0)
+            if name in DEPTHS:
+                values = values + one.attrs["top_depth"]
+                label = (
+                    label
+                    if one.attrs["top_depth"]
+                    else label.replace("(m)", "(m into the interval)")
+                )
             rows.append([label, *(number(v, 2 if name == "pore_thickness" else 1) for v in values)])
     return rows
 

@@ -76,7 +76,7 @@ def estimate_amplitudes(
     again = _best(ratios, _sums(ratios, replicas, mean, variances), scale, noise)[0]
     # A quantile, as the rare replica that looks like noise alone would rule a mean square.
     error = np.quantile(abs(np.log(again / factor)), 0.683)
-    return Amplitudes(factor, level if noise else 1.0, float(min(error, 2)))
+    return Amplitudes(factor, level if noise else 1.0, min(float(error), 2.0))
 
 
 def observed_amplitudes(seismic: Seismic) -> Array:

@@ -1,5 +1,6 @@
 """The tables interval, facies and prior of a case file, as a prior."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from lithofluid.io.tables import listed
 from lithofluid.io.text import warn
 from lithofluid.priors import Cutoffs, Facies, MarkovChain, Prior, Well
 from lithofluid.priors.logs import NAMES
+from lithofluid.priors.well import CURVES
 
 MAX_LAYERS, MAX_FACIES = 1000, 100
 WELL_KEYS = "file", "well", "curves", "units", "deviation", "datum", "top", "base"
@@ -67,19 +69,21 @@ def read_prior(root: Section, interval: Section) -> tuple[Prior, list[Well]]:
     return prior.with_anisotropy(uncertain) if uncertain else prior, wells
 
 
-def read_case_well(parent: Section, key: str, *more: str) -> Well:
+def read_case_well(parent: Section, key: str, *more: str, needed: Sequence[str] = CURVES) -> Well:
     """A well given as a file, as a list of files, or as a table with the reader's options."""
+    unused = dict.fromkeys(curve for curve in CURVES if curve not in needed)
     if not isinstance(parent.values.get(key), dict):
         files = parent.file_list(key)
         with parent.blame(key):
-            return read_well(files)
+            return read_well(files, curves=unused)
     section = parent.section(key, *WELL_KEYS, *more)
     curves, units = section.section("curves"), section.section("units")
+    chosen = {key: None if v is False else curves.text(key) for key, v in curves.values.items()}
     with section.blame():
         well = read_well(
             section.file_list("file"),
             well=section.text("well", None),
-            curves={k: None if v is False else curves.text(k) for k, v in curves.values.items()},
+            curves=chosen | unused,
             units={label: units.text(label) for label in units.values},
             deviation=section.file("deviation") if "deviation" in section else None,
             datum=section.number("datum", None),
@@ -158,7 +162,8 @@ def _facies(tables: Section, name: str, pay: bool) -> Facies:
     median = section.array("median", [(4,)], "four numbers: Vp, Vs, density and resistivity")
     for value, (quantity, (low, high)) in zip(median, LAYER_RANGES.items(), strict=True):
         if not low <= value <= high:
-            section.fail("median", f"{quantity} in {UNITS[quantity]}, from {low:g} to {high:g}")
+            unit = UNITS[quantity].replace("cm3", "cm³").replace("ohm.m", "Ω·m")
+            section.fail("median", f"{quantity} in {unit}, from {low:g} to {high:g}")
     if median[1] >= median[0]:
         section.fail("median", "Vp first, and a lower Vs second")
     covariance = section.array("log_covariance", [(4, 4)], "four rows of four numbers")

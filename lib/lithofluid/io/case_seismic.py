@@ -15,9 +15,11 @@ from lithofluid.io.case_prior import read_case_well
 from lithofluid.io.case_source import Source
 from lithofluid.io.case_traces import Traces, is_segy, segy_traces, table_traces
 from lithofluid.io.checkshots import read_checkshot
+from lithofluid.io.log_times import ELASTIC
 from lithofluid.io.padding import MAX_LAYERS, padding_from_prior
 from lithofluid.io.pulses import sampled, scaled_wavelet
 from lithofluid.io.tables import listed
+from lithofluid.io.text import warn
 from lithofluid.io.tie import Tie, tie_well
 from lithofluid.io.wavelets import read_wavelet
 from lithofluid.physics.statistical_wavelet import statistical_wavelet
@@ -25,6 +27,7 @@ from lithofluid.physics.wavelets import Ricker, Wavelet
 from lithofluid.priors import Prior
 
 MAX_SAMPLES = 20_000  # at one station
+_VELOCITY_MARGIN = 1.25
 _DATA = "data", "angles", "angle_range", "segy", "horizon", "above_ms", "below_ms", "stations"
 _MODEL = "wavelet", "wavelet_scale", "wavelet_log_std", "tie", "padding"
 _NOISE = "noise", "correlated_noise", "weight"
@@ -75,17 +78,21 @@ def read_seismic(
     angles = np.unique(np.concatenate([np.unique(rows[:, 1]) for rows in live])).tolist()
     times = {"top_time_ms": interval.number("top_time_ms", 0.0)}
     times["layer_time_ms"] = traces.layer_time_ms
+    _check_layer_time(interval, prior, traces.layer_time_ms)
     wavelets, from_spectrum, described = _wavelets(section, traces, angles)
     missing = sum(np.isnan(rows[:, 2]).sum() for rows in live)
     notes = {
         "Samples": f"{sum(map(len, live)):,}, {missing:,} of them missing",
-        "Angles": listed((f"{angle:g}°" for angle in angles), 12),
+        "Angles": listed(f"{angle:g}°" for angle in angles)
+        if len(angles) <= 12
+        else f"{len(angles)}, from {angles[0]:g}° to {angles[-1]:g}°",
         "Wavelet": described,
     }
     tie = None
     if "tie" in section:
         tie = _tie(section, traces, wavelets)
         wavelets = dict(tie.wavelet)
+        notes["Wavelet"] += ", then fitted to the well"
         if section.section("tie").flag("add_shift", False):
             times["top_time_ms"] += tie.shift_ms
         notes["Well tie"] = (
@@ -104,6 +111,19 @@ def read_seismic(
     notes["Interval"] = "from {top_time_ms:g} ms, {layer_time_ms:g} ms a layer".format(**times)
     notes["Weight"] = f"{weight:g}"
     return Source(traces.stations, build, notes), times, traces.places
+
+
+def _check_layer_time(interval: Section, prior: Prior, layer_time_ms: float) -> None:
+    """The seismic sees the layers in time, and CSEM and pay in metres: the two must agree."""
+    implied, medians = 2000 * prior.thickness / layer_time_ms, np.exp(prior.means[:, 0])
+    if not medians.min() / _VELOCITY_MARGIN <= implied <= medians.max() * _VELOCITY_MARGIN:
+        source = "" if "layer_time_ms" in interval else ", the seismic sampling interval,"
+        warn(
+            interval.path,
+            f"layers of {prior.thickness:g} m and {layer_time_ms:g} ms{source} imply a Vp of "
+            f"{implied:.0f} m/s, but the facies have {medians.min():.0f} to {medians.max():.0f}; "
+            f"set interval.layer_time_ms to about {2000 * prior.thickness / medians.mean():.1f}",
+        )
 
 
 def _wavelets(
@@ -152,7 +172,8 @@ def _wavelet(parent: Section, key: str, traces: Traces, angles: list[float]) -> 
 
 
 def _tie(section: Section, traces: Traces, wavelets: dict[float, Wavelet]) -> Tie:
-    well, own = read_case_well(section, "tie", *_TIE), section.section("tie", required=True)
+    well = read_case_well(section, "tie", *_TIE, needed=ELASTIC)
+    own = section.section("tie", required=True)
     name = str(own.values.get("station", traces.names[0] if len(traces.names) == 1 else None))
     if name not in traces.names:
         own.fail("station", f"the station at the well, one of {listed(traces.names, 5)}")

@@ -101,6 +101,11 @@ class LogTable:
         return given.get(quantity, self.table.unit(index))
 
 
+def unit_option(label: str, unit: str) -> str:
+    """How to state a unit, in words that serve a case file, Python and the command alike."""
+    return f"the option units (--unit {label}={unit})"
+
+
 def present_values(log: LogTable, index: int) -> tuple[Array, Array]:
     """A curve as written with NaN for nulls, and the nulls that the header did not declare."""
     values = log.table.written(index)
@@ -135,7 +140,7 @@ def convert(log: LogTable, index: int, quantity: str, unit: str, like: str) -> t
         own = log.is_own_format and _is_possible(quantity, np.nanmedian(values))
         unit = UNITS[quantity] if own else _infer_unit(log, index, quantity, values, like)
     converted = _in_unit(values, unit, quantity)
-    fix = f"state it with units={{{label!r}: ...}}"
+    fix = f"state it with {unit_option(label, 'UNIT')}"
     if converted is None:
         raise ValueError(
             f"{path}, curve {label}: found the unit {unit!r}, expected one of {quantity} "
@@ -209,7 +214,7 @@ def _infer_unit(log: LogTable, index: int, quantity: str, values: Array, like: s
         cause = f"could be {' or '.join(fits)}" if fits else f"fit none of {listed(options)}"
         raise ValueError(
             f"{log.table.path}, curve {label}: has no unit, and values of {span} {cause}; "
-            f"add a unit to the file or state it with units={{{label!r}: {(fits or options)[0]!r}}}"
+            f"add a unit to the file, or use {unit_option(label, (fits or options)[0])}"
         )
     if fits[0] != UNITS[quantity]:
         warn(log.table.path, f"{label} has no unit; values of {span} are read as {fits[0]}")

@@ -16,6 +16,7 @@ from lithofluid.io.curves import (
     LogTable,
     convert,
     present_values,
+    unit_option,
 )
 from lithofluid.io.deviation import Deviation, read_deviation
 from lithofluid.io.dlis import is_dlis, read_dlis
@@ -143,7 +144,11 @@ def _choose_well(path: FilePath, names: list[str], well: str | None) -> str:
             or [name for name in names if _same_well(name, well)]
         )
     if len(matches) != 1:
-        wanted = "one: choose it with the option well" if well is None else f"one named {well!r}"
+        wanted = (
+            "one: choose it with the option well (--well)"
+            if well is None
+            else f"one named {well!r}"
+        )
         raise ValueError(f"{path}: found the wells {listed(names)}, expected {wanted}")
     return matches[0]
 
@@ -173,7 +178,7 @@ def _depth_column(log: LogTable, choice: str | None) -> int:
 
 def _report_choice(log: LogTable, quantity: str, found: list[tuple[int, int]]) -> None:
     labels = [log.labels[index] for _, index in found]
-    fix = f"choose with curves={{{quantity!r}: {labels[-1]!r}}}"
+    fix = f"choose with the option curves (--curve {quantity}={labels[-1]})"
     if len(found) > 1 and found[0][0] == found[1][0]:
         raise ValueError(f"{log.table.path}: found {listed(labels)} for {quantity}; {fix}")
     if len(found) > 1:
@@ -189,7 +194,8 @@ def _order_by_depth(log: LogTable, choice: str | None, given: Mapping[str, str])
     if (scale := factor(unit or "m", "m")) is None:
         raise ValueError(f"{path}, curve {label}: found the unit {unit!r}, expected m or ft")
     if not unit and not log.is_own_format:
-        warn(path, f"{label} has no unit and is read as metres; else give units={{'depth': 'ft'}}")
+        fix = unit_option("depth", "ft")
+        warn(path, f"{label} has no unit and is read as metres; else use {fix}")
     upward = bool(np.sum(depth < 0) > np.sum(depth > 0) and np.unique(depth[depth < 0]).size > 1)
     missing = np.isnan(depth) | (np.isin(depth, NULLS) & (not upward))
     if missing.all():
@@ -268,12 +274,11 @@ def _merge(
             else:
                 warn(run.log.table.path, f"{run.log.labels[index]} holds only missing values")
         if found:
-            _report_choice(run.log, quantity, found)
-            offers.append((*found[0], run))
+            offers.append((*found[0], run, found))
     offers.sort(key=lambda offer: offer[0])
     merged, best, best_unit = np.full(depth.size, np.nan), "", ""
     taken = np.zeros(depth.size, dtype=bool)
-    for rank, index, run in offers:
+    for rank, index, run, found in offers:
         path, label = run.log.table.path, run.log.labels[index]
         # Total and effective fractions are different things, and are not spliced.
         unlike = UNITS[quantity] == "fraction" and rank != offers[0][0]
@@ -281,6 +286,7 @@ def _merge(
         if best and (unlike or taken[inside].all()):
             warn(path, f"{label} is not used: {quantity} is read from {best}")
             continue
+        _report_choice(run.log, quantity, found)
         values, unit = convert(run.log, index, quantity, run.log.unit(index, quantity, given), like)
         values = _resample(run.depth, values, depth)
         if not (present := np.flatnonzero(np.isfinite(values))).size:

@@ -226,7 +226,7 @@ def _geometry(data: Table, blocks: dict[str, Table]) -> pd.DataFrame:
             # Over layers the field along the dipole is the same in all four quadrants.
             "azimuth_deg": abs((bearing + 90) % 180 - 90).round(9),
             "height": receiver["Z"] - source["Z"],
-            "length": np.maximum(*lengths),
+            "length": np.maximum(lengths[0], lengths[1]),
             "reversed": turn < 0,
             "aligned": electric & parallel & (tilt <= _ALIGNED_DEGREES),
         }

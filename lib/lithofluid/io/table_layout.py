@@ -30,7 +30,9 @@ def name_key(name: str) -> str:
 
 def listed(names: Iterable[object], limit: int = 30) -> str:
     """Names for a message, cut short if there are many."""
-    shown = [str(name)[:60] for name in islice(names, limit + 1)]
+    texts = map(str, islice(names, limit + 1))
+    # The end of a long path is the file's name.
+    shown = [text if len(text) <= 60 else f"{text[:15]}…{text[-44:]}" for text in texts]
     return ", ".join(shown[:limit]) + (", …" if len(shown) > limit else "")
 
 

@@ -91,7 +91,8 @@ def _decode(path: FilePath, data: bytes) -> str:
     except UnicodeDecodeError:
         # Byte by byte, because a UTF-8 file edited on Windows can hold both kinds.
         text = data.decode("utf-8", "surrogateescape")
-    if re.search("[\udc80-\udcff]{3}", text):
+    # Accents are sparse in Western text. Other scripts fill every byte, or every second one.
+    if re.search("[\udc80-\udcff]{3}|([\udc80-\udcff].?){4}", text):
         warn(path, "is not UTF-8 and is read as cp1252; if names look wrong, save it as UTF-8")
     return text.translate(_WESTERN)
 
