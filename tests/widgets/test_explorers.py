@@ -138,3 +138,12 @@ def test_the_chain_nears_the_exact_answer():
     errors = [at("sampler", step=2000, seed=seed).result["errors"] for seed in range(5)]
     early, late = np.median(errors, axis=0)[[19, -1]]
     assert late < early / 2
+
+
+def test_the_inversion_finds_next_to_no_oil_where_there_is_none():
+    explorer = widgets.explore_inversion(oil_layers=0, well="WT")
+    means = []
+    for seed in range(1, 7):
+        explorer.set(seed=seed)
+        means.append(explorer.result["posterior"].pay_thickness.mean)
+    assert sum(means) / len(means) < 1  # metres; one layer is 5.4

@@ -55,9 +55,10 @@ def compute(
     wells, ratios = stand_in_wells(), ANISOTROPY | {"oil": contrast}
     prior = thesis_prior(wells[well], alpha, anisotropy=ratios)
 
-    # The true layers scatter about their facies' means, as the test well's layer averages do.
+    # The true layers scatter about their facies' means, as the test well's log samples do. Layer
+    # averages would not serve: those at a contact would lend brine sand the resistivity of oil.
     column = np.repeat([0, 2, 1], [shale_layers, oil_layers, brine_layers])
-    source = thesis_prior(wells["WT"], 1, anisotropy=ratios, upscaling="mean", calibrate=False)
+    source = thesis_prior(wells["WT"], 1, anisotropy=ratios, calibrate=False)
     generator = np.random.default_rng(seed)
     scatter = np.linalg.cholesky(source.covariance(column)) @ generator.normal(size=4 * LAYERS)
     model = source.mean(column) + scatter.reshape(LAYERS, 4)
