@@ -44,7 +44,7 @@ def execute(path: Path, parameters: dict[str, Any], executed: Path | None) -> No
         progress_bar=False,
         request_save_on_cell_execute=False,
         start_timeout=300,
-        extra_arguments=["--IPKernelApp.log_level=ERROR", "--HistoryManager.enabled=False"],
+        extra_arguments=["--IPKernelApp.log_level=CRITICAL", "--HistoryManager.enabled=False"],
     )
 
 

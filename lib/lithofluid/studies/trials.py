@@ -147,10 +147,13 @@ def covered(ranks: Any, level: float = 0.9) -> float:
 
 
 def summarize(scores: dict[str, pd.DataFrame], name: str) -> pd.DataFrame:
-    """One row for each table of scores, in a column called ``name``."""
+    """One row for each table of scores, in a column called ``name``.
+
+    Coverage is that of the randomised rank, averaged over its random part to lessen the noise.
+    """
     rows = {
         label: {
-            "90 % coverage (%)": 100 * covered(table["rank"]),
+            "90 % coverage (%)": 100 * table["inside"].mean(),
             "bias (layers)": table["error"].mean(),
             "rms error (layers)": np.sqrt(np.mean(table["error"] ** 2)),
             "90 % width (layers)": table["width"].mean(),
