@@ -117,6 +117,23 @@ def test_segy_is_windowed_on_the_horizon(tmp_path, data):
     assert result["horizon_ms"].sel(station="7_2") == 1009
 
 
+def test_partial_stacks_are_means_of_the_live_traces_at_their_mean_angle(tmp_path):
+    amplitudes = np.random.default_rng(0).normal(0, 0.05, (2, 3, 64)).astype(np.float32)
+    amplitudes[1, 0] = np.nan
+    keys = f"data = 'g.sgy'\nhorizon = 1000\nnoise = 0.05\n{RICKER}\n"
+    path = segy_case(tmp_path, amplitudes, keys + "angle_stacks = [[30, 45], [0, 25]]")
+    with pytest.warns(io.InputWarning, match="missing or dead"):
+        case = io.read_case(path)
+    for index, traces in enumerate(amplitudes[:, :, 25:31]):
+        (seismic,) = case.data_sets(index)
+        assert seismic.angles.tolist() == [17.5] * 6 + [40] * 6
+        expected = np.append(np.nanmean(traces[:2], axis=0), traces[2])
+        np.testing.assert_allclose(seismic.observed, expected, atol=1e-8)
+    for ranges in "[[0, 25], [25, 45]]", "[[0, 5]]", "[0, 25]":
+        with pytest.raises(ValueError, match=r"key seismic\.angle_stacks"):
+            io.read_case(segy_case(tmp_path, amplitudes[:1], f"{keys}angle_stacks = {ranges}"))
+
+
 def test_scale_and_noise_of_field_amplitudes_are_estimated(tmp_path):
     prior = io.read_case(REFERENCE / "case.toml").prior
     deep = lf.Prior(prior.facies, prior.chain, 64, prior.thickness)

@@ -6,6 +6,7 @@ import pytest
 
 from lithofluid.inference import Seismic, correlated_noise, invert_many, simulate
 from lithofluid.io import (
+    InputWarning,
     estimate_amplitudes,
     padding_from_prior,
     padding_from_well,
@@ -126,6 +127,15 @@ def test_correlated_noise_has_the_autocorrelation_of_the_wavelet():
     covariance = correlated_noise(SURVEY, 2, white_share=1e-6)
     assert covariance[0, :7] == pytest.approx(4 * expected, abs=1e-4)
     assert not covariance[:7, 7:].any()
+
+
+def test_a_scale_that_only_noise_shared_by_angles_explains_is_warned_of():
+    times, angles = np.arange(0.0, 25.0, 4.0), np.arange(5, 36)[:, None]
+    generator = np.random.default_rng(0)
+    shared = np.cos(angles / 6 + generator.uniform(0, 6, 7)) + generator.normal(0, 0.01, (31, 7))
+    seismic = Seismic(times, angles, shared, wavelet=Ricker(30))
+    with pytest.warns(InputWarning, match="is not to be trusted"):
+        estimate_amplitudes(PRIOR, replace(seismic, padding=padding_from_prior(seismic, PRIOR)))
 
 
 def test_what_cannot_be_estimated_names_the_cause():

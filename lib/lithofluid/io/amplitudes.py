@@ -11,9 +11,11 @@ from lithofluid.inference.data_set import Mode
 from lithofluid.inference.noise import require_small
 from lithofluid.inference.seismic_data import Seismic
 from lithofluid.io.pulses import scaled_wavelet
+from lithofluid.io.text import warn
 from lithofluid.priors import Prior
 
 _DRAWS, _REPLICAS, _MOST_STATIONS = 2000, 200, 64
+_MOST_EXCESS = 5  # of the amplitudes that the prior predicts over those seen
 # Noise variance over the mean variance of the signal, in steps of 1 % in amplitude.
 _RATIOS = np.exp(np.arange(-20, 10, 0.02))
 
@@ -67,11 +69,20 @@ def estimate_amplitudes(
     first = _whitened(live[0], models)
     ratios = _RATIOS * max(first[2].mean(), 1e-300)
     sums = _sums(ratios, *first[:3])
-    sums += sum(_sums(ratios, *_whitened(one, models)[:3]) for one in live[1:])
+    others = [_whitened(one, models)[:3] for one in live[1:]]
+    sums += sum(_sums(ratios, *other) for other in others)
     factor, level = (float(value[0]) for value in _best(ratios, sums, scale, noise))
     if not scale:
         return Amplitudes(1.0, level, 0.0)
     _, mean, variances, signals = first
+    heard = np.mean([np.mean(own[0] ** 2) for own in (first, *others)])
+    if (excess := factor * np.sqrt(np.mean(mean**2 + variances) / heard)) > _MOST_EXCESS:
+        warn(
+            "seismic",
+            f"the estimated wavelet scale, {factor:.3g}, predicts amplitudes {excess:.0f} times "
+            "those seen, and is not to be trusted: noise that neighbouring angles share passes "
+            "for signal. Use a few partial stacks (seismic.angle_stacks), or tie a well",
+        )
     replicas = factor * signals + level * generator.standard_normal(signals.shape)
     again = _best(ratios, _sums(ratios, replicas, mean, variances), scale, noise)[0]
     # A quantile, as the rare replica that looks like noise alone would rule a mean square.

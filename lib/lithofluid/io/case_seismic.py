@@ -28,7 +28,8 @@ from lithofluid.priors import Prior
 
 MAX_SAMPLES = 20_000  # at one station
 _VELOCITY_MARGIN = 1.25
-_DATA = "data", "angles", "angle_range", "segy", "horizon", "above_ms", "below_ms", "stations"
+_ANGLES = "angles", "angle_range", "angle_stacks"
+_DATA = "data", *_ANGLES, "segy", "horizon", "above_ms", "below_ms", "stations"
 _MODEL = "wavelet", "wavelet_scale", "wavelet_log_std", "tie", "padding"
 _NOISE = "noise", "correlated_noise", "weight"
 _TIE = "checkshot", "station", "estimate", "per_angle", "max_shift_ms", "length_ms", "add_shift"

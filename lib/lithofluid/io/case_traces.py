@@ -56,7 +56,7 @@ def is_segy(section: Section) -> bool:
 
 
 def table_traces(section: Section, interval: Section, layers: int, observed: bool) -> Traces:
-    section.refuse(["angles", "horizon"], "unless seismic.data is SEG-Y")
+    section.refuse(["angles", "angle_stacks", "horizon"], "unless seismic.data is SEG-Y")
     path = section.file_list("data")[0]
     read = read_seismic_table(path, std="noise" not in section, observed=observed)
     stations = select_stations(section, read)
@@ -87,6 +87,8 @@ def segy_traces(section: Section, interval: Section, layers: int) -> Traces:
     seismic = _open(section)
     seismic = seismic.sel(angle_deg=_in_range(section, seismic["angle_deg"].to_numpy()))
     times, angles = seismic["time_ms"].to_numpy(), seismic["angle_deg"].to_numpy()
+    members = _stack_members(section, angles)
+    angles = angles if members is None else members @ angles / members.sum(axis=1)
     names = _names(seismic)
     position = {name: index for index, name in enumerate(names)}
     chosen = chosen_stations(section, names)
@@ -110,6 +112,7 @@ def segy_traces(section: Section, interval: Section, layers: int) -> Traces:
     rows, faults = {}, {}
     relative = np.round(cut["time_ms"].to_numpy() + top, 6)
     for name, pick, at, values in zip(chosen.values(), picks, relative, cut.values, strict=True):
+        values = _stacked(values, members)
         live = np.isfinite(values).any(axis=0)
         if np.isnan(pick):
             faults[name] = "the horizon has no pick at this station"
@@ -122,7 +125,7 @@ def segy_traces(section: Section, interval: Section, layers: int) -> Traces:
     }
 
     def whole(name: str) -> Array:
-        return _rows(times, angles, seismic[position[name]].to_numpy())
+        return _rows(times, angles, _stacked(seismic[position[name]].to_numpy(), members))
 
     centres = dict(zip(chosen, picks + top + layers * step / 2, strict=True))
     stations = Stations(rows, faults)
@@ -170,6 +173,31 @@ def _in_range(section: Section, angles: Array) -> Array:
     if not (kept := angles[(angles >= low) & (angles <= high)]).size:
         section.fail("angle_range", f"some of the angles from {angles[0]:g} to {angles[-1]:g}")
     return kept
+
+
+def _stack_members(section: Section, angles: Array) -> Array | None:
+    """Which of the file's angles each partial stack holds, (stacks, angles)."""
+    if "angle_stacks" not in section:
+        return None
+    section.refuse(["angle_range"], "beside angle_stacks")
+    expected = "a list of ranges, such as [[5, 14], [15, 24], [25, 34]]"
+    count = len(section.items("angle_stacks", expected).values)
+    ranges = section.array("angle_stacks", [(count, 2)], expected)
+    low, high = ranges[np.argsort(ranges[:, 0])].T
+    members = (angles >= low[:, None]) & (angles <= high[:, None])
+    if not members.any(axis=1).all() or members.sum(axis=0).max() > 1:
+        span = f"{angles[0]:g} to {angles[-1]:g}"
+        section.fail("angle_stacks", f"ranges that each hold their own of the angles {span}")
+    return members.astype(float)
+
+
+def _stacked(traces: Array, members: Array | None) -> Array:
+    """The mean of the samples that are present in each stack."""
+    if members is None:
+        return traces
+    present = np.isfinite(traces)
+    counts = members @ present
+    return members @ np.where(present, traces, 0) / np.where(counts > 0, counts, np.nan)
 
 
 def _sampling(interval: Section, stations: Stations) -> float:
