@@ -40,7 +40,7 @@ def reference_answer():
 def drawn_case(prior, seed, surveys=None):
     """A column and a model from the prior, and their noisy data."""
     generator = np.random.default_rng(seed)
-    column, model = prior.sample(generator)
+    column, model = prior.sample(seed=generator)
     surveys = surveys or [thesis_seismic(prior.layers, noise=0.015), thesis_csem()]
     return column, model, [lf.simulate(survey, model, seed=generator) for survey in surveys]
 

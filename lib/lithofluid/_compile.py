@@ -25,6 +25,3 @@ def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
         return jit(cache=True)(function)
     except RuntimeError:  # neither the installation nor the home folder is writable
         return jit(cache=False)(function)
-
-
-inlined = compiled

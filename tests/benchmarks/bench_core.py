@@ -74,7 +74,7 @@ def peer_likelihood(prior, data, column):
 def cost_of_one(prior, data):
     """Seconds for a linearized likelihood on one core, in a batch of different columns."""
     problem = Problem(prior, data)
-    columns = prior.chain.sample(prior.layers, problem.batch, 0).astype(np.int8)
+    columns = prior.chain.sample(prior.layers, problem.batch, seed=0).astype(np.int8)
     observed = problem.observe([data]).values
     seconds = best_time(lambda: problem.linearized_likelihood(columns, observed, Mode.LINEARIZED))
     return seconds / len(columns)
@@ -143,7 +143,7 @@ def scaling_rows(prior, model):
     rows = []
     for layers in 13, 40, 130:
         longer = replace(prior, layers=layers)
-        data = thesis_data(longer.sample(0)[1], 0)
+        data = thesis_data(longer.sample(seed=0)[1], 0)
         rows.append(Row(f"One likelihood, {layers} layers", cost_of_one(longer, data)))
     seismic = thesis_seismic(angles=np.linspace(16, 45, 30))
     csem = thesis_csem(offsets=np.linspace(2100, 6000, 400))

@@ -60,7 +60,7 @@ def test_the_depth_is_calibrated():
     stations = [case.data for case in cases]
     contacts = refine_contacts(PRIOR, stations, list(invert_cases(PRIOR, stations)), 5)
     inside = np.flatnonzero(depths < 4 * 5.4 - 0.1)
-    ranks = [contacts[i].rank(depths[i], i) for i in np.flatnonzero(depths > 0)]
+    ranks = [contacts[i].rank(depths[i], seed=i) for i in np.flatnonzero(depths > 0)]
     assert kstest(ranks, "uniform").pvalue > 0.01
     errors = [contacts[i].mean - depths[i] for i in inside]
     spreads = [contacts[i].std for i in inside]

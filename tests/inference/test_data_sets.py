@@ -11,7 +11,7 @@ from lithofluid.physics import aki_richards_weights, marine_field, zoeppritz
 from lithofluid.studies.thesis_survey import ABOVE, BELOW, thesis_csem, thesis_seismic
 
 PRIOR = table_prior(6)
-MODEL = PRIOR.sample(1)[1]
+MODEL = PRIOR.sample(seed=1)[1]
 VTI = np.column_stack([MODEL, np.log([2, 2, 10, 5, 1.5, 1])])
 STRONG = np.log([[2000, 1000, 2.0, 1], [4000, 2000, 2.2, 1], [2500, 1100, 2.1, 1]])
 PADDING = lf.Padding(3, PRIOR.facies[0].geophysical, PRIOR.facies[1].geophysical)
@@ -113,7 +113,7 @@ def test_csem_data_are_the_logarithm_of_the_field(earth):
 def test_whole_turns_of_observed_phase_change_no_likelihood():
     csem = lf.simulate(thesis_csem(phase=True), MODEL, seed=0)
     turned = replace(csem, observed=csem.observed + 2 * np.pi * np.r_[[0] * 80, np.arange(80) % 3])
-    column = PRIOR.sample(1)[0]
+    column = PRIOR.sample(seed=1)[0]
     expected = lf.log_likelihood(PRIOR, [csem], column)
     assert lf.log_likelihood(PRIOR, [turned], column) == pytest.approx(expected, abs=0.01)
 

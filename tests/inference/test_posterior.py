@@ -30,7 +30,7 @@ def test_no_pay_is_an_outcome_of_its_own():
 def test_randomised_ranks_of_the_distribution_s_own_draws_are_uniform():
     random, thickness = np.random.default_rng(0), POSTERIOR.pay_thickness
     truths = random.choice(thickness.values, 2000, p=thickness.probabilities)
-    ranks = [thickness.rank(truth, random) for truth in truths]
+    ranks = [thickness.rank(truth, seed=random) for truth in truths]
     assert np.histogram(ranks, 5, (0, 1))[0] == pytest.approx([400] * 5, abs=60)
 
 

@@ -77,7 +77,7 @@ def test_without_information_petrophysics_and_pore_thickness_are_the_prior_s():
         mixture = posterior.properties[name]
         assert mixture.mean == pytest.approx(oil.mean[i], abs=0.1 * oil.std[i])
         assert mixture.stds == pytest.approx(oil.std[i], rel=0.05)
-    porosity, saturation, _ = oil.sample(20_000, 0).T
+    porosity, saturation, _ = oil.sample(20_000, seed=0).T
     pores = 5.4 * (porosity * (1 - saturation)).reshape(-1, 4).sum(axis=1)
     assert posterior.pore_thickness.mean == pytest.approx(pores.mean(), rel=0.04)
     assert posterior.pore_thickness.std == pytest.approx(pores.std(), rel=0.25)

@@ -33,7 +33,7 @@ def field_stations(count, survey=SURVEY, scale=1.0):
     whole = replace(survey, top_time_ms=-4.0 * OUTSIDE, wavelet=scaled_wavelet(Ricker(30), scale))
     generator, inside = np.random.default_rng(0), slice(OUTSIDE, -OUTSIDE)
     columns, models = map(
-        np.array, zip(*[deep.sample(generator) for _ in range(count)], strict=True)
+        np.array, zip(*[deep.sample(seed=generator) for _ in range(count)], strict=True)
     )
     observed = [simulate(whole, model, seed=generator).observed for model in models]
     return columns[:, inside], models[:, inside], observed
@@ -66,7 +66,7 @@ def test_padding_reaches_as_far_as_the_wavelet(frequency):
 
 def test_padding_from_a_prior_has_the_moments_of_its_layers():
     generator = np.random.default_rng(0)
-    layers = np.vstack([PRIOR.sample(generator)[1][:, :3] for _ in range(1500)])
+    layers = np.vstack([PRIOR.sample(seed=generator)[1][:, :3] for _ in range(1500)])
     rock = padding_from_prior(SURVEY, PRIOR).above
     assert rock.mean == pytest.approx(layers.mean(axis=0), abs=0.01)
     assert rock.covariance == pytest.approx(np.cov(layers.T), rel=0.05)

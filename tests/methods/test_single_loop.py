@@ -26,7 +26,7 @@ def prior():
 
 def prior_draws(prior, correlation, count):
     generator = np.random.default_rng(0)
-    columns = prior.chain.sample(prior.layers, count, generator)
+    columns = prior.chain.sample(prior.layers, count, seed=generator)
     deviates = np.linalg.cholesky(correlation) @ generator.normal(size=(count, prior.layers, 6))
     fractions, elastic = np.empty((2, count, prior.layers, 3))
     for index, facies in enumerate(prior.facies):
@@ -81,7 +81,7 @@ def test_chains_agree_with_importance_sampling(prior, noise_correlation):
 
 def test_tables_follow_the_rock_models_far_inside_their_error(prior):
     for facies in prior.facies:
-        points = facies.petrophysical.sample(300, 0).clip(*facies.rock.bounds.T)
+        points = facies.petrophysical.sample(300, seed=0).clip(*facies.rock.bounds.T)
         found = np.empty_like(points)
         for point, out in zip(points, found, strict=True):
             look_up(rock_table(facies), facies.rock.bounds, point, out)

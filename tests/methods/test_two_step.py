@@ -33,7 +33,9 @@ def prior():
 
 @pytest.fixture(scope="module")
 def seismic(prior):
-    return simulate(thesis_seismic(LAYERS, angles=ANGLES, noise=0.01), prior.sample(4)[1], seed=0)
+    return simulate(
+        thesis_seismic(LAYERS, angles=ANGLES, noise=0.01), prior.sample(seed=4)[1], seed=0
+    )
 
 
 def test_first_step_equals_a_dense_solve_in_model_space(prior, seismic):
@@ -93,9 +95,9 @@ def test_without_data_only_removing_the_prior_returns_the_prior(prior):
 
 
 def test_pooled_prior_has_the_moments_of_the_mixture(prior):
-    columns = prior.chain.sample(LAYERS, 40_000, 0)
+    columns = prior.chain.sample(LAYERS, 40_000, seed=0)
     draws = np.array(
-        [f.petrophysical.sample(columns.size, 1 + i) for i, f in enumerate(prior.facies)]
+        [f.petrophysical.sample(columns.size, seed=1 + i) for i, f in enumerate(prior.facies)]
     )
     fractions = draws[columns, np.arange(columns.size).reshape(columns.shape)]
     pooled, correlation = pooled_prior(prior)

@@ -56,7 +56,8 @@ def test_measured_prior_is_the_statistics_of_the_logs(prior):
 def test_modelled_prior_matches_draws_through_the_rock_model(prior):
     oil = prior.facies[2]
     narrow = (
-        oil.petrophysical.mean + (oil.petrophysical.sample(20_000, 0) - oil.petrophysical.mean) / 50
+        oil.petrophysical.mean
+        + (oil.petrophysical.sample(20_000, seed=0) - oil.petrophysical.mean) / 50
     )
     draws = oil.rock.log_properties(narrow)
     assert_allclose(oil.modelled.mean, draws.mean(axis=0), atol=1e-3)

@@ -36,7 +36,7 @@ def test_gaussian_density_and_samples_match_scipy():
 @given(st.floats(0, 1), st.integers(0, 1000))
 def test_hybrid_is_the_weighted_product_of_the_densities(alpha, seed):
     first, second = random_gaussian(seed), random_gaussian(seed + 1)
-    points = first.sample(6, seed)
+    points = first.sample(6, seed=seed)
     weighted = alpha * first.log_density(points) + (1 - alpha) * second.log_density(points)
     assert np.ptp(hybrid(first, second, alpha).log_density(points) - weighted) < 1e-8
 
@@ -70,7 +70,7 @@ def test_correlation_stops_at_a_change_of_facies():
 def test_sampled_models_are_white_under_their_own_covariance():
     prior, generator, white = make_prior(correlation_length=10.0), np.random.default_rng(0), []
     for _ in range(1000):
-        column, model = prior.sample(generator)
+        column, model = prior.sample(seed=generator)
         factor = np.linalg.cholesky(prior.covariance(column))
         white.append(np.linalg.solve(factor, (model - prior.mean(column)).ravel()))
     assert_allclose(np.cov(np.transpose(white)), np.eye(16), atol=0.15)

@@ -44,7 +44,7 @@ def simulated_files(case: Case, arguments: Namespace) -> dict[str, str]:
     for name, source in sources.items():
         # Another stream than the inversion's, which has the same seed.
         generator = np.random.default_rng([station_seed(case.seed, name), 1])
-        column, model = known or prior.sample(generator)
+        column, model = known or prior.sample(seed=generator)
         lead = [name] * bool(name)
         for layer, (index, values) in enumerate(zip(column, np.exp(model).tolist(), strict=True)):
             facies = prior.names[index] if index >= 0 else ""

@@ -37,7 +37,7 @@ class Distribution:
         values = self.values[np.minimum(reached, len(self.values) - 1)]
         return values + 0 * cumulative[-1]
 
-    def rank(self, truth: float, seed: Seed = None) -> float:
+    def rank(self, truth: float, *, seed: Seed = None) -> float:
         """P(value < truth) plus a random share of P(value = truth): uniform if calibrated."""
         equal, weights = np.isclose(self.values, truth), self._conditional
         below = weights[(self.values < truth) & ~equal].sum()

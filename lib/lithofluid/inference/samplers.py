@@ -39,7 +39,7 @@ def metropolis(
     if start is None:
         start = np.zeros(prior.layers, np.int8)
         if prior.chain.log_probability(start) == -np.inf:
-            start = prior.chain.sample(prior.layers, 1, 0)[0].astype(np.int8)
+            start = prior.chain.sample(prior.layers, 1, seed=0)[0].astype(np.int8)
     stations, chain, random = range(len(generators)), _table(prior), _states(generators)
     columns = np.tile(start, (len(stations), 1))
     values, trace = memo(columns, stations), np.empty((steps + 1, *columns.shape), np.int8)
@@ -64,12 +64,14 @@ class _Chains:
         self.surrogate, self.chain = Surrogate(prior.layers, len(prior.names)), _table(prior)
         rungs = np.arange(2 + round(np.sqrt(prior.layers) / 2))
         self.powers = 0.9 * np.exp(-2.5 / np.sqrt(max(prior.layers, 8)) * rungs)
-        starts = prior.chain.sample(prior.layers, _CHAINS * (1 + len(rungs)), generator)
+        starts = prior.chain.sample(prior.layers, _CHAINS * (1 + len(rungs)), seed=generator)
         starts = starts.astype(np.int8).reshape(_CHAINS, -1, prior.layers)
         self.columns, self.ladders = starts[:, 0].copy(), starts[:, 1:].copy()
         self.random, self.values = _states(generator.spawn(_CHAINS)), self.memo(self.columns)
         self.memo(
-            prior.chain.sample(prior.layers, self.surrogate.terms // 3, generator).astype(np.int8)
+            prior.chain.sample(prior.layers, self.surrogate.terms // 3, seed=generator).astype(
+                np.int8
+            )
         )
 
     def learn(self) -> None:

@@ -98,7 +98,7 @@ def observed_amplitudes(seismic: Seismic) -> Array:
 
 def _models(prior: Prior, generator: np.random.Generator) -> Array:
     """Many draws of ``prior.sample`` at once."""
-    columns = prior.chain.sample(prior.layers, _DRAWS, generator)
+    columns = prior.chain.sample(prior.layers, _DRAWS, seed=generator)
     white = generator.standard_normal((*columns.shape, prior.means.shape[1]))
     for k in range(1, prior.layers):
         kept = prior.correlation * (columns[:, k] == columns[:, k - 1])[:, None]

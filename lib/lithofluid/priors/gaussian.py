@@ -53,7 +53,7 @@ class Gaussian:
         distance = np.sum(offset @ self.precision * offset, axis=-1)
         return -0.5 * (distance + np.linalg.slogdet(2 * np.pi * self.covariance)[1])
 
-    def sample(self, count: int, seed: Seed = None) -> Array:
+    def sample(self, count: int, *, seed: Seed = None) -> Array:
         """``count`` draws, (count, n)."""
         require_count("count", count, 0)
         white = np.random.default_rng(seed).standard_normal((count, self.mean.size))

@@ -50,7 +50,7 @@ class MarkovChain:
             ending_in = ending_in @ allowed
         return int(ending_in.sum())
 
-    def sample(self, layers: int, count: int, seed: Seed = None) -> Array:
+    def sample(self, layers: int, count: int, *, seed: Seed = None) -> Array:
         """``count`` columns, (count, layers)."""
         require_count("layers", layers)
         require_count("count", count, 0)

@@ -166,10 +166,10 @@ class Prior:
         """The covariance of a column's flattened model, in blocks per layer."""
         return layered_covariance(self.covariances, self._checked(column), self.correlation)
 
-    def sample(self, seed: Seed = None) -> tuple[Array, Array]:
+    def sample(self, *, seed: Seed = None) -> tuple[Array, Array]:
         """One column and one model, drawn from the prior."""
         generator = np.random.default_rng(seed)
-        column = self.chain.sample(self.layers, 1, generator)[0]
+        column = self.chain.sample(self.layers, 1, seed=generator)[0]
         mean = self.mean(column)
         factor = np.linalg.cholesky(self.covariance(column))
         return column, mean + (factor @ generator.standard_normal(mean.size)).reshape(mean.shape)

@@ -222,7 +222,7 @@ def convergence(scores: pd.DataFrame) -> pd.DataFrame:
 
 
 def _prior_alone(prior: Prior, data: Any, seed: Any, samples: int = 2000) -> Posterior:
-    columns = prior.chain.sample(prior.layers, samples, seed)
+    columns = prior.chain.sample(prior.layers, samples, seed=seed)
     gaussians = [own.petrophysical for own in facies_with(prior, "the baseline", "petrophysical")]
     means, stds = np.array([[own.mean, own.std] for own in gaussians]).T.swapaxes(0, 1)
     properties = {

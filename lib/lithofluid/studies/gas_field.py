@@ -82,7 +82,7 @@ class Calibration:
 def profile(seed: Seed, *, layers: int = LAYERS, rock: str = "granular") -> Profile:
     """A random well, whose elastic logs follow the ``"granular"`` model or ``"equation 38"``."""
     generator = np.random.default_rng(seed)
-    column = CHAIN.sample(layers, 1, generator)[0]
+    column = CHAIN.sample(layers, 1, seed=generator)[0]
     return _filled(column, generator.standard_normal((layers, 7)), rock)
 
 
@@ -172,7 +172,7 @@ def ava_draws(prior: Prior, angles: ArrayLike, count: int, seed: Seed) -> Array:
     generator, curves = np.random.default_rng(seed), []
     logged = [facies.measured or facies.geophysical for facies in prior.facies]
     for lower in logged:
-        pair = [np.exp(side.sample(count, generator)[:, :3]) for side in (logged[0], lower)]
+        pair = [np.exp(side.sample(count, seed=generator)[:, :3]) for side in (logged[0], lower)]
         curves.append(aki_richards(pair[0], pair[1], angles))
     return np.array(curves)
 

@@ -33,7 +33,7 @@ def blend(facies: Sequence[Any], *, seeds: int, draws: int) -> list[Claim]:
         for alpha, target in (1 - 1e-9, first), (1e-9, second):
             found = hybrid(first, second, alpha)
             ends += [abs(found.mean - target.mean) / target.std, abs(found.std / target.std - 1)]
-        points = first.sample(100, 0)
+        points = first.sample(100, seed=0)
         for alpha in np.linspace(0.1, 0.9, 9):
             found = hybrid(first, second, alpha)
             powers = alpha * first.log_density(points) + (1 - alpha) * second.log_density(points)
@@ -222,7 +222,7 @@ def _linearity(facies: Sequence[Any], seed: int, draws: int) -> tuple[float, flo
     """The worst errors of the modelled priors' means and spreads, against draws through t(r)."""
     generator, shifts, spreads = np.random.default_rng(seed), [], []
     for own in facies:
-        fractions = within_bounds(own.petrophysical.sample(draws, generator), own.rock)
+        fractions = within_bounds(own.petrophysical.sample(draws, seed=generator), own.rock)
         values = own.rock.log_properties(fractions)
         std = np.hypot(values.std(axis=0), own.rock_error)
         shifts.append(abs(own.modelled.mean - values.mean(axis=0)) / std)
@@ -233,7 +233,7 @@ def _linearity(facies: Sequence[Any], seed: int, draws: int) -> tuple[float, flo
 def _whole_column_moves(prior: Prior, data: Sequence[DataSet], steps: int, seed: int) -> float:
     """The share of steps that move a chain whose every proposal is a new draw from the prior."""
     generator = np.random.default_rng([3, seed])
-    proposals = prior.chain.sample(prior.layers, steps + 1, generator)
+    proposals = prior.chain.sample(prior.layers, steps + 1, seed=generator)
     proposals[0] = 0  # the same start, all shale
     columns, proposed = np.unique(proposals, axis=0, return_inverse=True)
     values = log_likelihood(prior, data, columns, likelihood="linearized", threads=1)

@@ -48,7 +48,7 @@ def draw_cases(
     require_count("count", count)
     cases = []
     for generator in np.random.default_rng(seed).spawn(count):
-        (column, model), petrophysics = prior.sample(generator), None
+        (column, model), petrophysics = prior.sample(seed=generator), None
         if from_rocks:
             model, petrophysics = _draw_rocks(prior, column, generator)
         data = [simulate(survey, model, seed=generator) for survey in surveys]
@@ -70,7 +70,7 @@ def draw_contacts(
     ]
     cases, depths = [], np.full(count, np.nan)
     for index, generator in enumerate(np.random.default_rng(seed).spawn(count)):
-        column, model = prior.sample(generator)
+        column, model = prior.sample(seed=generator)
         base = np.max(prior.pay[column] * np.arange(1, prior.layers + 1))
         parts = np.full(prior.layers, subdivisions)
         if 0 < base < prior.layers:
@@ -126,7 +126,7 @@ def score(cases: Sequence[Case], posteriors: Iterable[Posterior], seed: Seed = 0
         row = {
             "truth": truth,
             "error": pay.mean / unit - truth,
-            "rank": pay.rank(truth * unit, generator),
+            "rank": pay.rank(truth * unit, seed=generator),
             "inside": covered(low + tie * _SHARES),
             "tail": posterior.probabilities[posterior.probabilities <= own].sum(),
             "width": np.ptp(pay.quantile([0.05, 0.95])) / unit,
@@ -189,7 +189,7 @@ def _draw_rocks(prior: Prior, column: Array, generator: np.random.Generator) -> 
         facies = prior.facies[index]
         if facies.rock is None or facies.petrophysical is None or facies.rock_error is None:
             raise ValueError(f"facies {facies.name!r} has no rock model to draw from")
-        draws, (low, high) = facies.petrophysical.sample(100, generator), facies.rock.bounds.T
+        draws, (low, high) = facies.petrophysical.sample(100, seed=generator), facies.rock.bounds.T
         petrophysics[layer] = draws[np.all((draws > low) & (draws < high), axis=1)][0]
         scatter = facies.rock_error * generator.standard_normal(4)
         model[layer] = facies.rock.log_properties(petrophysics[layer]) + scatter

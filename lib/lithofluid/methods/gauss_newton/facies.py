@@ -68,7 +68,9 @@ def gauss_newton(
     )
 
     spread = (found.covariance + found.covariance.T) / 2
-    draws = Gaussian(found.mean.ravel(), spread).sample(samples, seed).reshape(-1, 3).clip(0, 1)
+    draws = (
+        Gaussian(found.mean.ravel(), spread).sample(samples, seed=seed).reshape(-1, 3).clip(0, 1)
+    )
     if cutoffs is None:
         labels = blend.log_weights(draws, [own.petrophysical for own in all_facies]).argmax(axis=-1)
     else:

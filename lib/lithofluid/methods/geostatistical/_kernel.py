@@ -11,7 +11,7 @@ Values are standardised by the mean and standard deviation of their own distribu
 import numpy as np
 
 from lithofluid._checks import Array
-from lithofluid._compile import compiled, inlined
+from lithofluid._compile import compiled
 
 MODELS = ("spherical", "exponential", "gaussian")
 SCORE_LIMIT = 4.0  # quantile tables span this many standard deviations of the normal score
@@ -24,7 +24,7 @@ _REDUNDANT = 1e-6
 _GAUSSIAN_NUGGET = 1e-3
 
 
-@inlined
+@compiled
 def _decay(x: float) -> float:
     """exp(-x) to 1e-10 for x >= 0, in arithmetic that vectorises where a library call would not."""
     y = -min(x, 30.0) / 64
@@ -108,12 +108,12 @@ def _solve(matrix: Array, weights: Array, variance: Array) -> None:
             weights[i, lane] = total[lane] * matrix[i, i, lane]
 
 
-@inlined
+@compiled
 def _blend(first: float, second: float, share: float) -> float:
     return first + share * (second - first)
 
 
-@inlined
+@compiled
 def _locate(share: float, count: int) -> tuple[int, float]:
     """The interval that lies ``share`` of the way through a table, and how far along it."""
     position = min(max(share, 0.0), 1.0) * (count - 1)

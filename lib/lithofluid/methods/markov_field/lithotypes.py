@@ -134,7 +134,7 @@ def _lithotype(facies: Facies) -> Lithotype:
     if not (facies.rock is None or facies.petrophysical is None or facies.rock_error is None):
         generator = np.random.default_rng(0)  # fixed: this is part of the prior
         low, high = facies.rock.bounds.T
-        fractions = facies.petrophysical.sample(4000, generator).clip(low.clip(_LEAST), high)
+        fractions = facies.petrophysical.sample(4000, seed=generator).clip(low.clip(_LEAST), high)
         error = facies.rock_error * generator.standard_normal((len(fractions), 4))
         logs = np.c_[np.exp(facies.rock.log_properties(fractions) + error), fractions[:, :2]]
         joint = Lithotype.from_logs(facies.name, logs).joint

@@ -62,7 +62,7 @@ def single_loop(
         gathers = Gathers("single_loop", data_sets, prior.layers, background)
         guide = _guide(prior, rocks, gathers, background, (centres, slopes, scatter), generator)
         run = partial(_chain, rocks, _survey(gathers), guide, steps, thin)
-        starts = prior.chain.sample(prior.layers, chains, generator)
+        starts = prior.chain.sample(prior.layers, chains, seed=generator)
         walks = (executor.map if executor else map)(run, starts, generator.spawn(chains))
         done = list(tqdm(walks, total=chains, unit="chain", disable=not progress))
     columns, values, counts = (np.array(part) for part in zip(*done, strict=True))
@@ -168,7 +168,7 @@ def _guide(
 ) -> Guide:
     """Linear rocks and linear AVA, with what they miss on draws from the prior counted as noise."""
     (centres, slopes, scatter), layers = linear, prior.layers
-    columns = prior.chain.sample(layers, _GUIDE_DRAWS, generator)
+    columns = prior.chain.sample(layers, _GUIDE_DRAWS, seed=generator)
     deviates = rocks.root @ generator.standard_normal((_GUIDE_DRAWS, layers, 6))
     models = centres[columns] + np.einsum("ckn,cknp->ckp", deviates, slopes[columns])
     rough = models + scatter[columns, generator.integers(_GUIDE_DRAWS, size=columns.shape)]

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lithofluid._checks import Array
-from lithofluid._compile import compiled, inlined
+from lithofluid._compile import compiled
 from lithofluid.physics.reflection import convolve
 
 FACIES_MOVES, DEVIATE_MOVES = 2, 3  # in each step
@@ -75,7 +75,7 @@ def look_up(table: Array, bounds: Array, fractions: Array, out: Array) -> None:
         out[n] = total
 
 
-@inlined
+@compiled
 def _propose(reach: Array, column: Array, new: Array, generator: np.random.Generator) -> bool:
     """A column by a move that leaves the Markov prior unchanged. Returns whether it differs."""
     layers, edge = len(column), reach.shape[1] - 1

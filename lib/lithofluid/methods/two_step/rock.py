@@ -49,7 +49,7 @@ class LinearRock:
         all_facies = facies_with(prior, "two_step", "petrophysical", "rock", "rock_error")
         generator, fractions, elastic = np.random.default_rng(0), [], []
         for facies, share in zip(all_facies, layer_probabilities(prior).mean(axis=0), strict=True):
-            drawn = facies.petrophysical.sample(int(np.ceil(share * _SAMPLES)), generator)
+            drawn = facies.petrophysical.sample(int(np.ceil(share * _SAMPLES)), seed=generator)
             fractions.append(drawn.clip(*facies.rock.bounds.T))
             scatter = facies.rock_error * generator.standard_normal((len(drawn), 4))
             elastic.append((facies.rock.log_properties(fractions[-1]) + scatter)[:, :3])
