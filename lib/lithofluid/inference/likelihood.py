@@ -85,11 +85,11 @@ class Memo:
             self._compute(dict.fromkeys(missing))
         return np.array([self.own[station][key] for key, station in pairs])
 
-    def known(self, latest: int) -> tuple[Array, Array]:
-        """The columns computed last at the first station, and their values."""
-        return self._columns(list(self.own[0])[-latest:]), np.array(
-            list(self.own[0].values())[-latest:]
-        )
+    def known(self, wanted: list[bytes], latest: int) -> tuple[Array, Array]:
+        """Columns and their values at the first station: some ``wanted``, and the ``latest``."""
+        own = self.own[0]
+        keys = list(dict.fromkeys([*list(dict.fromkeys(wanted))[:latest], *list(own)[-latest:]]))
+        return self._columns(keys), np.array([own[key] for key in keys])
 
     def _compute(self, pairs: Collection[tuple[bytes, int]]) -> None:
         if self.likelihood.is_refined:

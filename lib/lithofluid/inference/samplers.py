@@ -17,8 +17,9 @@ from lithofluid.priors import Prior
 R_HAT, MONTE_CARLO_ERROR = 1.01, 0.005
 _CHAINS, _WARM_UP_ROUNDS, _KEPT_DRAWS = 16, 6, 4000
 _MOST_STEPS = 30_000
+_MISLED = 20  # a proposal fell this far short of the ln likelihood that the surrogate promised
 _MOST_WORK = 2e12  # unknowns × data² × linearized likelihoods: some minutes on two cores
-_REFINED_COST = 4  # as the share of that work that a refined likelihood is charged
+_REFINED_COST = 8  # as the share of that work that a refined likelihood is charged
 
 
 class ConvergenceWarning(UserWarning):
@@ -68,14 +69,13 @@ class _Chains:
         starts = starts.astype(np.int8).reshape(_CHAINS, -1, prior.layers)
         self.columns, self.ladders = starts[:, 0].copy(), starts[:, 1:].copy()
         self.random, self.values = _states(generator.spawn(_CHAINS)), self.memo(self.columns)
-        self.memo(
-            prior.chain.sample(prior.layers, self.surrogate.terms // 3, seed=generator).astype(
-                np.int8
-            )
-        )
+        broad = prior.chain.sample(prior.layers, self.surrogate.terms // 3, seed=generator)
+        self.memo(broad.astype(np.int8))
+        # On recent columns alone, the surrogate forgets the bad ones, and sees modes there.
+        self.reminders = [bytes(column) for column in broad.astype(np.int8)]
 
     def learn(self) -> None:
-        columns, values = self.memo.known(latest=6 * self.surrogate.terms)
+        columns, values = self.memo.known(self.reminders, latest=6 * self.surrogate.terms)
         self.surrogate.fit(columns, values, float(np.median(self.values)))
 
     def run(self, steps: int, bar: tqdm, *, explore: bool = False) -> Array:
@@ -84,10 +84,9 @@ class _Chains:
         for step in range(steps):
             parts = self.likelihood.map(self._propose, _CHAINS, _CHAINS // 4)
             proposals, thresholds, exchanges = map(np.concatenate, zip(*parts, strict=True))
-            before = self.columns.copy()
-            accepted = _accept(
-                self.columns, self.values, proposals, self.memo(proposals), thresholds
-            )
+            before, values = self.columns.copy(), self.memo(proposals)
+            self.reminders += map(bytes, proposals[values - self.values < thresholds - _MISLED])
+            accepted = _accept(self.columns, self.values, proposals, values, thresholds)
             self.ladders[accepted & exchanges, 0] = before[accepted & exchanges]
             trace[:, step] = self.columns
             if explore:
@@ -125,11 +124,11 @@ def tempered(
             r_hat, error = convergence(kept, len(prior.names))
             bar.set_postfix(r_hat=f"{r_hat:.3f}", error=f"{error:.4f}")
             converged = r_hat < R_HAT and error < MONTE_CARLO_ERROR
-            exhausted = steps is None and len(chains.memo) * cost > _MOST_WORK
-            if converged or done >= limit or exhausted:
+            affordable = limit if steps else int(_MOST_WORK / cost - len(chains.memo)) // _CHAINS
+            if converged or done >= limit or affordable < done // 10:
                 break
             needed = max((error / MONTE_CARLO_ERROR) ** 2, (r_hat - 1) / (R_HAT - 1))
-            more = min(int(done * np.clip(1.1 * needed - 1, 0.25, 1)), limit - done)
+            more = min(int(done * np.clip(1.1 * needed - 1, 0.25, 1)), limit - done, affordable)
     if not converged:
         warnings.warn(
             f"the sampler stopped after {done:,} steps a chain with R-hat {r_hat:.3f} "
