@@ -66,7 +66,7 @@ def test_no_data_return_the_prior():
 
 @pytest.mark.parametrize(("angles", "noise"), [((10, 40), 0.055), (range(0, 43, 7), 0.11)])
 def test_posterior_matches_importance_sampling(angles, noise):
-    data, generator, count = surveys(angles, noise), np.random.default_rng(1), 150_000
+    data, generator, count = surveys(angles, noise), np.random.default_rng(1), 450_000
     columns, energy = potts(3, 1.0)
     drawn = generator.choice(columns, count, p=softmax(energy))
     models = MEANS[drawn] + generator.multivariate_normal(np.zeros(4), COVARIANCE, (count, 3))
@@ -78,9 +78,9 @@ def test_posterior_matches_importance_sampling(angles, noise):
         std = own.noise * (level @ [1 - share, share])
         logs -= (((own.observed - responses) / std) ** 2 / 2 + np.log(std)).sum(axis=1)
     weights = np.exp(logs - logsumexp(logs))
-    assert 1 / np.sum(weights**2) > 800
+    assert 1 / np.sum(weights**2) > 2400
 
-    options = {"steps": 2000, "chains": 6, "noise_range": (0.7, 1.5), "first": data[:1]}
+    options = {"steps": 2000, "chains": 12, "noise_range": (0.7, 1.5), "first": data[:1]}
     posterior = markov_field(PRIOR, data, seed=0, **options)
     expected = np.tensordot(weights, np.eye(3)[drawn], 1)
     assert abs(expected - 1 / 3).max() > 0.25

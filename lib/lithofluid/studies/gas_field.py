@@ -182,9 +182,10 @@ def scores(posterior: Posterior, truth: Profile) -> dict[str, float]:
     found = {"accuracy": np.mean(posterior.facies_probability.argmax(axis=1) == truth.column)}
     for name, values in zip(PETROPHYSICAL, truth.petrophysics.T, strict=True):
         mixture = posterior.properties[name]
-        level = mixture.cdf(values)
+        # Draws can put a level exactly on the interval's end, where round-off must not decide.
+        level, before = mixture.cdf(values).round(9), mixture.cdf(values - 1e-9).round(9)
         # An interval that reaches a bound holds a truth that lies on it.
-        under = (values > 0) & (mixture.cdf(values - 1e-9) > 0.9)
+        under = (values > 0) & (before > 0.9)
         found[f"{name} coverage"] = np.mean(~under & ((level >= 0.1) | (values == 1)))
         found[f"{name} error"] = np.sqrt(np.mean((mixture.mean - values) ** 2))
     return {name: float(value) for name, value in found.items()}
