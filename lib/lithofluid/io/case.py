@@ -31,7 +31,7 @@ _TABLES = "interval", "facies", "prior", "seismic", "csem", "inversion"
 _INTERVAL = "layers", "thickness", "top_depth", "top_time_ms", "layer_time_ms"
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Case:
     """What :func:`read_case` read.
 
@@ -158,8 +158,21 @@ def read_case(path: FilePath, *, observed: bool = True) -> Case:
     if np.isnan(top):
         above = root.values.get("csem", {}).get("above", [])
         top = sum(layer["thickness"] for layer in (above if isinstance(above, list) else [above]))
-    fields = prior, stations, options, seed, float(top), tuple(wells), tuple(notes), coordinates
-    return Case(Path(path), text, *fields, root, sources, times)
+    return Case(
+        path=Path(path),
+        text=text,
+        prior=prior,
+        stations=stations,
+        options=options,
+        seed=seed,
+        top_depth=float(top),
+        wells=tuple(wells),
+        warnings=tuple(notes),
+        coordinates=coordinates,
+        _root=root,
+        _sources=sources,
+        _times=times,
+    )
 
 
 def _match(root: Section, sources: dict[str, Source]) -> list[str]:
