@@ -161,4 +161,6 @@ class _SeismicEvaluator:
         return traces, derivatives
 
     def select(self, rows: Array) -> "_SeismicEvaluator":
+        if np.array_equal(self.rows[rows], self.rows):
+            return self
         return _SeismicEvaluator(self.data, self.layers, self.rows[rows])

@@ -1,6 +1,7 @@
 """Checked data sets, and seismic gathers as the two-step and single-loop methods use them."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -91,7 +92,10 @@ class Gathers:
             self.matrix = np.concatenate(matrices)
             if parts[0].pad:
                 self.outside = parts[0].pad_means
-        self.noise_factor = np.linalg.cholesky(self.noise)
+
+    @cached_property
+    def noise_factor(self) -> Array:
+        return np.linalg.cholesky(self.noise)
 
     def responses(self, models: Array) -> Array:
         """Exact Zoeppritz samples (count, samples) of models (count, layers, 3)."""

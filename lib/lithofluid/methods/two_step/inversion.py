@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg import cho_factor, cho_solve
+from scipy.linalg import solve
 from scipy.special import softmax
 
 from lithofluid._checks import Array, Seed, as_floats, require_count
@@ -91,16 +91,26 @@ class TwoStep:
         self._gathers = gathers = Gathers("two_step", data_sets, layers, background)
         self._reference = gathers.responses(np.tile(background, (1, layers, 1)))[0]
 
-        size = len(gathers.observed)
-        operator = (gathers.matrix @ self.rock.slopes).reshape(size, -1)  # eq. 15
         between = checked_correlation("error_correlation", error_correlation, prior)
-        self.rock_noise = _rock_noise(gathers.matrix, self.rock.error, between, error_draws, seed)
+        self._error = _rock_error(self.rock.error, between, error_draws, seed)
         spread = np.kron(vertical, self.pooled.covariance)
-        cross = operator @ spread
-        total = cross @ operator.T + gathers.noise + self.rock_noise  # eq. 18
-        self._gain = cho_solve(cho_factor(total), cross)
-        self.covariance = spread - cross.T @ self._gain
+        slopes = np.kron(np.eye(layers), self.rock.slopes)  # eq. 15
+        cross = slopes @ spread
+        # Eq. 18 by Woodbury's identity: there are fewer elastic unknowns than samples.
+        matrix = gathers.matrix.reshape(len(gathers.observed), -1)
+        weighted = solve(gathers.noise, matrix, check_finite=False)  # quick if it is diagonal
+        information = matrix.T @ weighted
+        total = np.eye(3 * layers) + (cross @ slopes.T + self._error) @ information
+        gain = np.linalg.solve(total, cross)
+        self._gain, reduction = weighted @ gain, cross.T @ information @ gain
+        self.covariance = spread - (reduction + reduction.T) / 2
         self.std = np.sqrt(np.diag(self.covariance)).reshape(layers, 3)
+
+    @property
+    def rock_noise(self) -> Array:
+        """The covariance that the rock model's error gives the data (eqs. 22 and 23)."""
+        matrix = self._gathers.matrix.reshape(len(self._gathers.observed), -1)
+        return matrix @ self._error @ matrix.T
 
     def petrophysics(self, observed: ArrayLike | None = None) -> Array:
         """The posterior mean (..., layers, 3) for gathers (..., samples), by eq. 16.1.
@@ -179,14 +189,14 @@ class TwoStep:
         return Posterior.from_samples(prior.names, prior.pay, prior.thickness, columns, **rest)
 
 
-def _rock_noise(
-    matrix: Array, error: Array, between: Array, draws: int | None, seed: Seed
-) -> Array:
-    """The covariance that the rock model's error gives the data (eqs. 22 and 23)."""
-    loading = (square_root(between) @ matrix @ square_root(error)).reshape(len(matrix), -1)
+def _rock_error(error: Array, between: Array, draws: int | None, seed: Seed) -> Array:
+    """The covariance of the rock model's error over all layers, or an estimate from ``draws``.
+
+    The physics is linear, so the covariance of perturbed gathers follows from that of the draws.
+    """
     if draws is None:
-        return loading @ loading.T
+        return np.kron(between, error)
     require_count("error_draws", draws, 2)
-    # The physics is linear, so the perturbed gathers' covariance follows from that of the draws.
-    white = np.random.default_rng(seed).standard_normal((loading.shape[1], draws))
+    loading = np.kron(square_root(between), square_root(error))
+    white = np.random.default_rng(seed).standard_normal((len(loading), draws))
     return loading @ np.cov(white) @ loading.T
