@@ -1,6 +1,7 @@
 """What several methods take from a prior: shares, one pooled Gaussian, and vertical correlation."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -85,11 +86,9 @@ def pooled_prior(prior: Prior) -> tuple[Gaussian, Array]:
 
     # The covariance of two layers, summed over the three fractions in units of their spread.
     scaled, variances = offsets / pooled.std, np.einsum("fii,i->f", within, pooled.std**-2)
-    products, by_lag = scaled @ scaled.T, np.empty((prior.layers, prior.layers))
-    for lag in range(prior.layers):
-        unbroken = variances * (prior.correlation * np.diag(transitions)) ** lag
-        reached = np.linalg.matrix_power(transitions, lag)
-        by_lag[:, lag] = marginals @ ((reached * products).sum(axis=1) + unbroken)
-    layer = np.arange(prior.layers)
+    layer, steps = np.arange(prior.layers), [transitions] * (prior.layers - 1)
+    reached = np.array(list(accumulate(steps, np.matmul, initial=np.eye(len(transitions)))))
+    unbroken = variances * (prior.correlation * np.diag(transitions)) ** layer[:, None]
+    by_lag = marginals @ ((reached * (scaled @ scaled.T)).sum(axis=2) + unbroken).T
     covariance = by_lag[np.minimum.outer(layer, layer), lags(prior.layers)]
     return pooled, covariance / np.sqrt(np.outer(by_lag[:, 0], by_lag[:, 0]))

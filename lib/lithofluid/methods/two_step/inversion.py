@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg import solve
 from scipy.special import softmax
 
-from lithofluid._checks import Array, Seed, as_floats, require_count
+from lithofluid._checks import Array, Seed, require, require_count
 from lithofluid.inference import DataSet, Mixture, Posterior
 from lithofluid.inference.properties import PETROPHYSICAL
 from lithofluid.methods._data import Gathers
@@ -125,9 +125,11 @@ class TwoStep:
                     f"observed must end in an axis of {self._gathers.size} samples, "
                     f"got the shape {values.shape}"
                 )
-            values = as_floats("observed", values[..., self._gathers.rows])
-        change = (values - self._reference) @ self._gain
-        return self.pooled.mean + change.reshape(*values.shape[:-1], -1, 3)
+            values = values.take(self._gathers.rows, axis=-1)
+            require("observed", values, np.isfinite(values), "finite")
+        mean = values @ self._gain
+        mean += np.tile(self.pooled.mean, self.prior.layers) - self._reference @ self._gain
+        return mean.reshape(*values.shape[:-1], -1, 3)
 
     def facies_probability(self, petrophysics: Array) -> Array:
         """The exact marginals (..., layers, facies) of eq. 24, given the first step's mean."""
