@@ -51,3 +51,12 @@ def test_a_mixture_matches_scipy():
     assert logarithmic.mean == pytest.approx(expected.mean())
     assert logarithmic.quantile(0.9) == pytest.approx(expected.ppf(0.9))
     assert Mixture([1], [[0.99]], 0.1, bounds=(0, 1)).quantile(0.9) == 1
+
+
+def test_a_mixture_s_probability_past_its_bounds_lies_on_them():
+    means = np.array([0.98, 1.1, 0.5, 0.02])
+    mixture = Mixture([1], [means], 0.08, bounds=(0, 1))
+    draws = np.random.default_rng(0).normal(means, 0.08, (200_000, 4)).clip(0, 1)
+    assert mixture.mean == pytest.approx(draws.mean(axis=0), abs=1e-3)
+    assert mixture.cdf([[-0.05], [1.05]]).tolist() == [[0] * 4, [1] * 4]
+    assert mixture.density([-0.05, 0.5, 1.05]).any(axis=1).tolist() == [False, True, False]

@@ -75,17 +75,28 @@ class Mixture:
 
     @property
     def mean(self) -> Array:
-        values = np.exp(self.means + self.stds**2 / 2) if self.logarithmic else self.means
-        return self.weights @ np.clip(values, *self.bounds)
+        if self.logarithmic:
+            return self.weights @ np.clip(np.exp(self.means + self.stds**2 / 2), *self.bounds)
+        values = np.clip(self.means, *self.bounds)
+        for bound, inward in zip(self.bounds, (1, -1), strict=True):
+            if np.isfinite(bound):  # the mean of a Gaussian whose tail lies on the bound
+                far = abs(self.means - bound) / self.stds
+                tail = np.exp(-(far**2) / 2) / np.sqrt(2 * np.pi) - far * ndtr(-far)
+                values = values + inward * self.stds * tail
+        return self.weights @ values
 
     def cdf(self, values: ArrayLike) -> Array:
         """The probability of each layer lying under ``values``, shaped (..., layers)."""
-        return self._cdf(self._transformed(values))
+        inside = self._cdf(self._transformed(values))
+        return np.select(
+            [np.less(values, self.bounds[0]), np.greater(values, self.bounds[1])], [0, 1], inside
+        )
 
     def density(self, grid: ArrayLike) -> Array:
         """The density (grid, layers), per unit of the logarithm if ``logarithmic``."""
         scaled = (self._transformed(grid)[:, None, None] - self.means) / self.stds
-        return self.weights @ (np.exp(-(scaled**2) / 2) / self.stds) / np.sqrt(2 * np.pi)
+        inside = np.atleast_1d(np.clip(grid, *self.bounds) == grid)[:, None]
+        return inside * (self.weights @ (np.exp(-(scaled**2) / 2) / self.stds)) / np.sqrt(2 * np.pi)
 
     def quantile(self, levels: ArrayLike) -> Array:
         """Quantiles shaped (*levels, layers), by bisection."""
