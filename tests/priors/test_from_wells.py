@@ -187,3 +187,13 @@ def test_a_thin_seal_does_not_take_on_the_resistivity_of_the_oil_under_it():
     with pytest.warns(LogWarning, match="'shale' hardly fills a layer"):
         layers = Prior.from_wells(wells, layers=4, thickness=8.75)
     assert layers.means[0] == pytest.approx(logs.means[0])
+
+
+def test_names_in_another_order_than_the_cut_offs_are_refused():
+    with pytest.raises(ValueError, match="in the order shale, brine, oil"):
+        build(names=("oil sand", "brine sand", "shale"), **LOGS_ALONE)
+
+
+def test_a_prior_that_has_no_pay_by_default_warns():
+    with pytest.warns(LogWarning, match="counts as pay"):
+        build(names=("shale", "brine", "reservoir"), upscaling="none", **LOGS_ALONE)

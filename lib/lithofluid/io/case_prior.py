@@ -12,14 +12,12 @@ from lithofluid.io.logs import read_well
 from lithofluid.io.tables import listed
 from lithofluid.io.text import warn
 from lithofluid.priors import Cutoffs, Facies, MarkovChain, Prior, Well
-from lithofluid.priors.logs import NAMES
+from lithofluid.priors.logs import NAMES, WORDS
 from lithofluid.priors.well import CURVES
 
 MAX_LAYERS, MAX_FACIES = 1000, 100
 WELL_KEYS = "file", "well", "curves", "units", "deviation", "datum", "top", "base"
 _FROM_WELLS = "wells", "alpha", "cutoffs", "upscaling", "despike"
-# The words by which a name is matched with the three classes that cut-offs make.
-_WORDS = ("shale", "clay", "mud"), ("brine", "water", "wet"), ("oil", "gas", "hydrocarbon", "pay")
 
 
 def read_prior(root: Section, interval: Section) -> tuple[Prior, list[Well]]:
@@ -100,7 +98,7 @@ def label_facies(root: Section, well: Well, cutoffs: Cutoffs, names: list[str]) 
     """Each sample's index into ``names``, whatever their order; -1 where it has none."""
     found = [
         [index for index, name in enumerate(names) if any(word in name.lower() for word in words)]
-        for words in _WORDS
+        for words in WORDS
     ]
     unmatched = set(range(len(names))).difference(*found)
     if len(names) == 3 and len(unmatched) == 1 and [] in found:

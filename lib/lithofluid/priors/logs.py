@@ -15,6 +15,8 @@ from lithofluid.priors.well import PETROPHYSICAL, Well
 NAMES = ("shale", "brine", "oil")
 UNKNOWN = -1
 
+# The words by which a name is matched with the three classes that cut-offs make.
+WORDS = ("shale", "clay", "mud"), ("brine", "water", "wet"), ("oil", "gas", "hydrocarbon", "pay")
 _SPIKE_WINDOW = 5.0  # metres
 _SPIKE_FACTORS = {"vp": 2.0, "vs": 2.0, "density": 2.0, "resistivity": 10.0}
 
@@ -78,7 +80,8 @@ def require_names(what: str, given: Sequence[str] | Mapping, names: Sequence[str
 
 def _indices(well: Well, labels: Cutoffs | ArrayLike, names: Sequence[str]) -> Array:
     if isinstance(labels, Cutoffs):
-        if len(names) != 3 or (set(names) == set(NAMES) and tuple(names) != NAMES):
+        hints = [[i for i in range(3) if any(w in n.lower() for w in WORDS[i])] for n in names]
+        if len(names) != 3 or any(own and i not in own for i, own in enumerate(hints)):
             raise ValueError(
                 "cut-offs give three facies, in the order shale, brine, oil; "
                 f"got the names {list(names)}"

@@ -1,5 +1,6 @@
 """The prior of an interval: a Markov chain of facies, and a Gaussian for each facies."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
@@ -24,7 +25,7 @@ from lithofluid.physics.rock import RockPhysics
 from lithofluid.priors.estimation import count_transitions, estimate_facies, facies_samples
 from lithofluid.priors.facies import Facies
 from lithofluid.priors.gaussian import Gaussian, hybrid
-from lithofluid.priors.logs import NAMES, Cutoffs, prepare, require_names
+from lithofluid.priors.logs import NAMES, Cutoffs, LogWarning, prepare, require_names
 from lithofluid.priors.markov import MarkovChain, facies_indices
 from lithofluid.priors.well import Well
 
@@ -109,6 +110,9 @@ class Prior:
         require_choice("upscaling", upscaling, ("backus", "mean", "none"))
         if pay is None:
             pay = [name for name in names if "oil" in name.lower() or "gas" in name.lower()]
+            if not pay:
+                message = f"none of the facies {list(names)} counts as pay: name some with pay"
+                warnings.warn(message, LogWarning, stacklevel=2)
         pay, rock = [pay] if isinstance(pay, str) else pay, rock or {}
         require_names("pay", pay, names)
         require_names("rock", rock, names)
