@@ -32,11 +32,12 @@ def noisy_stations(
     csem: Csem,
     seeds: int,
     *,
+    seed: int = 0,
     stream: int = 0,
     seismic_noise: float = 0.1,
     true_above: Sequence[Layer] | None = None,
 ) -> list[Station]:
-    """The data of ``model`` under each seed. Another ``stream`` gives other noise.
+    """The data of ``model`` under ``seeds`` seeds from ``seed`` on; each ``stream`` differs.
 
     With ``true_above`` the CSEM data come from that overburden, but still assume that of ``csem``.
     """
@@ -44,8 +45,8 @@ def noisy_stations(
     true = csem if true_above is None else replace(csem, above=true_above)
     options: dict[str, Any] = {"seismic": seismic, "csem": true, "seismic_noise": seismic_noise}
     pairs = (
-        thesis_data(model, np.random.default_rng([seed, stream]), **options)
-        for seed in range(seeds)
+        thesis_data(model, np.random.default_rng([own, stream]), **options)
+        for own in range(seed, seed + seeds)
     )
     return [(first, replace(second, above=csem.above)) for first, second in pairs]
 
