@@ -20,6 +20,13 @@ ROOT = Path(__file__).resolve().parents[1]
 PINNED = ROOT / "tests" / "project" / "public_names.txt"
 PACKAGES = "physics priors inference methods methods.geostatistical io plots widgets"
 
+# The thesis's set-up, on which the README and the course rely.
+STUDIES = {
+    "stand_ins": "stand_in_wells",
+    "thesis_prior": "thesis_prior thesis_truth",
+    "thesis_survey": "thesis_csem thesis_data thesis_seismic",
+}
+
 
 def describe(name: str, thing: Any) -> Iterator[str]:
     """A line for a function or a constant; for a class, also one for each public member."""
@@ -41,6 +48,9 @@ def library() -> Iterator[str]:
     for package in PACKAGES.split():
         module = import_module(f"lithofluid.{package}")
         exported |= {f"{package}.{name}": getattr(module, name) for name in module.__all__}
+    for study, names in STUDIES.items():
+        module = import_module(f"lithofluid.studies.{study}")
+        exported |= {f"studies.{study}.{name}": getattr(module, name) for name in names.split()}
     returned = {_returned(thing) for thing in exported.values()} - {None}
     hidden = [kind for kind in returned if not any(kind is own for own in exported.values())]
     exported |= {f"returned {kind.__name__}": kind for kind in hidden if kind is not None}

@@ -27,7 +27,9 @@ def table_prior(layers, **options):
 
 def reference_data():
     s, c = pd.read_csv(REFERENCE / "seismic.csv"), pd.read_csv(REFERENCE / "csem.csv")
-    seismic = lf.Seismic(s.time_ms, s.angle_deg, s.amplitude, s["std"], wavelet=lf.Ricker(30))
+    seismic = lf.Seismic(
+        s.time_ms, s.angle_deg, s.amplitude, s["std"], layer_time_ms=4.0, wavelet=lf.Ricker(30)
+    )
     survey = lf.MarineSurvey(c.frequency_hz, c.offset_m, c.azimuth_deg, source_height=50)
     earth = {"above": ABOVE, "below": BELOW, "thickness": 5.4}
     return [seismic, lf.Csem(survey, np.log(c.amplitude), c.relative_std, **earth)]

@@ -39,7 +39,9 @@ def test_a_trace_is_the_sum_of_each_interface_s_wavelet_at_any_times_and_order()
 
 def test_past_the_critical_angle_the_wavelet_s_phase_is_rotated():
     times = np.arange(-1000.0, 1000)
-    trace = lf.Seismic(times, 40, wavelet=lf.Ricker(30), top_time_ms=-4).response(STRONG[:2])
+    trace = lf.Seismic(
+        times, 40, layer_time_ms=4.0, wavelet=lf.Ricker(30), top_time_ms=-4
+    ).response(STRONG[:2])
     coefficient = zoeppritz(*np.exp(STRONG[:2, :3]), 40)
     assert trace == pytest.approx((coefficient * hilbert(lf.Ricker(30)(times))).real, abs=1e-5)
 
@@ -133,7 +135,10 @@ def test_simulated_noise_has_the_stated_covariance_and_not_its_square():
         (lambda: thesis_seismic(6, noise=0), "noise must be positive, got 0"),
         (lambda: thesis_seismic(2, noise=np.ones((3, 3)) - np.eye(3)), "positive definite"),
         (lambda: replace(thesis_seismic(6), wavelet={20: lf.Ricker(30)}), "the angle 30"),
-        (lambda: lf.Seismic([4, 8], [10, 20, 30], wavelet=lf.Ricker(30)), "angles as a column"),
+        (
+            lambda: lf.Seismic([4, 8], [10, 20, 30], layer_time_ms=4.0, wavelet=lf.Ricker(30)),
+            "angles as a column",
+        ),
         (lambda: thesis_seismic(6).response(np.exp(MODEL)), "logarithms"),
         (lambda: replace(thesis_csem(), observed=np.full(80, 1e-13)), "natural logarithm"),
         (lambda: thesis_csem([5, 5]).response(MODEL), "6 layers, but 2 thicknesses"),
@@ -143,3 +148,14 @@ def test_simulated_noise_has_the_stated_covariance_and_not_its_square():
 def test_impossible_input_is_named(build, message):
     with pytest.raises(ValueError, match=message):
         build()
+
+
+def test_a_table_of_data_must_lie_as_its_survey_does():
+    surveys = {(3, 12): thesis_seismic(), (2, 40): thesis_csem(), (2, 80): thesis_csem(phase=True)}
+    for shape, survey in surveys.items():
+        table = -1 - np.random.default_rng(0).random(shape)
+        assert np.array_equal(replace(survey, observed=table).observed, table.ravel())
+        with pytest.raises(ValueError, match="transpose it"):
+            replace(survey, observed=table.T)
+    noise = 0.01 + np.random.default_rng(0).random((2, 40))
+    assert np.array_equal(replace(thesis_csem(), noise=noise).noise, noise.ravel())

@@ -188,3 +188,17 @@ def test_medians_exactly_at_a_critical_angle_give_a_posterior():
     prior = lf.Prior(facies, lf.MarkovChain(np.full((2, 2), 0.5)), 3, 5.4)
     data = lf.simulate(thesis_seismic(3, noise=0.015), prior.mean([0, 1, 1]), seed=0)
     assert lf.invert(prior, [data], properties=False).map_facies.tolist() == [0, 1, 1]
+
+
+def test_a_user_s_transposed_jacobian_is_refused():
+    class Transposed:
+        observed, noise = np.zeros(3), 1.0
+
+        def response(self, model):
+            return model[:3, 0]
+
+        def jacobian(self, model):
+            return np.ones((model.size, 3))
+
+    with pytest.raises(ValueError, match="a row of 20 derivatives"):
+        lf.invert(FIVE, [Transposed()])

@@ -92,7 +92,9 @@ def test_a_subclass_goes_through_its_own_methods():
             return 2 * super()._single(model, mode)
 
     prior = table_prior(4)
-    survey = Doubled(4.0 * np.arange(1, 4), [[10], [30]], noise=0.02, wavelet=lf.Ricker(30))
+    survey = Doubled(
+        4.0 * np.arange(1, 4), [[10], [30]], noise=0.02, wavelet=lf.Ricker(30), layer_time_ms=4
+    )
     column, _, data = drawn_case(prior, 0, [survey])
     value = lf.log_likelihood(prior, data, column, likelihood="linearized")
     assert value == pytest.approx(dense_log_likelihood(prior, data, column))

@@ -9,7 +9,7 @@ from lithofluid import Ricker, SampledWavelet, Seismic, simulate
 from lithofluid.inference import correlated_noise
 
 TIMES = np.arange(4.0, 41.0, 4.0)
-GATHER = Seismic(TIMES, [[10], [30]], wavelet=Ricker(30))
+GATHER = Seismic(TIMES, [[10], [30]], layer_time_ms=4.0, wavelet=Ricker(30))
 
 
 def ricker_autocorrelation(lag_ms, frequency):
@@ -58,7 +58,9 @@ def test_simulated_noise_has_the_covariance():
     st.floats(0.1, 1e3),
 )
 def test_no_direction_has_less_than_the_white_share(times, milliseconds, degrees):
-    gather = Seismic(times, [[10], [30]], wavelet={10: Ricker(40), 30: Ricker(15)})
+    gather = Seismic(
+        times, [[10], [30]], layer_time_ms=4.0, wavelet={10: Ricker(40), 30: Ricker(15)}
+    )
     covariance = correlated_noise(
         gather, 1.0, correlation_ms=milliseconds, correlation_degrees=degrees
     )

@@ -138,7 +138,7 @@ def test_scale_and_noise_of_field_amplitudes_are_estimated(tmp_path):
     prior = io.read_case(REFERENCE / "case.toml").prior
     deep = lf.Prior(prior.facies, prior.chain, 64, prior.thickness)
     angles, options = np.c_[ANGLES], {"wavelet": lf.Ricker(30), "top_time_ms": 900}
-    survey = lf.Seismic(TIMES, angles, noise=0.02, **options)
+    survey = lf.Seismic(TIMES, angles, noise=0.02, layer_time_ms=4.0, **options)
     traces = [lf.simulate(survey, deep.sample(seed=k)[1], seed=k).observed for k in range(30)]
     keys = f"data = 'g.sgy'\nhorizon = 1000\n{RICKER}"
     path = segy_case(tmp_path, 5000 * np.reshape(traces, (30, 3, 64)), keys)

@@ -23,7 +23,9 @@ FACIES = [
 ]
 PRIOR = Prior(FACIES, MarkovChain([[0.8, 0.2], [0.2, 0.8]]), 6, 6.0)
 ANGLES = np.array([[5.0], [15.0], [25.0], [35.0]])
-SURVEY = Seismic(np.arange(0.0, 25.0, 4.0), ANGLES, noise=0.01, wavelet=Ricker(30))
+SURVEY = Seismic(
+    np.arange(0.0, 25.0, 4.0), ANGLES, noise=0.01, layer_time_ms=4.0, wavelet=Ricker(30)
+)
 OUTSIDE = 20
 
 
@@ -133,7 +135,7 @@ def test_a_scale_that_only_noise_shared_by_angles_explains_is_warned_of():
     times, angles = np.arange(0.0, 25.0, 4.0), np.arange(5, 36)[:, None]
     generator = np.random.default_rng(0)
     shared = np.cos(angles / 6 + generator.uniform(0, 6, 7)) + generator.normal(0, 0.01, (31, 7))
-    seismic = Seismic(times, angles, shared, wavelet=Ricker(30))
+    seismic = Seismic(times, angles, shared, layer_time_ms=4.0, wavelet=Ricker(30))
     with pytest.warns(InputWarning, match="is not to be trusted"):
         estimate_amplitudes(PRIOR, replace(seismic, padding=padding_from_prior(seismic, PRIOR)))
 
@@ -148,4 +150,4 @@ def test_what_cannot_be_estimated_names_the_cause():
     with pytest.raises(ValueError, match="got 'salt'"):
         padding_from_prior(SURVEY, PRIOR, facies="salt")
     with pytest.raises(ValueError, match="got 6,000"):
-        correlated_noise(Seismic(np.arange(6000), 10, wavelet=Ricker(30)), 1)
+        correlated_noise(Seismic(np.arange(6000), 10, layer_time_ms=4.0, wavelet=Ricker(30)), 1)

@@ -29,9 +29,11 @@ def earth():
 
 def recorded(model, wavelet, *, shift=0.0, noise=0.0, seed=0):
     """Data from the inversion's own forward model, which shares no convolution with the tie."""
-    clean = Seismic(TIMES, ANGLES, wavelet=wavelet, top_time_ms=2000 + shift).response(model)
+    clean = Seismic(
+        TIMES, ANGLES, layer_time_ms=4.0, wavelet=wavelet, top_time_ms=2000 + shift
+    ).response(model)
     observed = clean + noise * np.random.default_rng(seed).standard_normal(clean.size)
-    return Seismic(TIMES, ANGLES, observed, wavelet=Ricker(25))
+    return Seismic(TIMES, ANGLES, observed, layer_time_ms=4.0, wavelet=Ricker(25))
 
 
 def error(found, true):
@@ -100,7 +102,13 @@ def test_missing_samples_and_their_order_do_not_spoil_a_tie(earth):
     data, generator = recorded(model, Ricker(25), shift=5, noise=0.002), np.random.default_rng(1)
     observed = np.where(generator.random(data.observed.size) < 0.3, np.nan, data.observed)
     order = generator.permutation(observed.size)
-    mixed = Seismic(data.times_ms[order], data.angles[order], observed[order], wavelet=Ricker(25))
+    mixed = Seismic(
+        data.times_ms[order],
+        data.angles[order],
+        observed[order],
+        layer_time_ms=4.0,
+        wavelet=Ricker(25),
+    )
     tie = tie_well(mixed, well, checkshot, estimate="scale")
     assert (tie.shift_ms, tie.scale[35]) == pytest.approx((5, 1), rel=0.03)
     assert np.array_equal(np.isnan(tie.synthetic), np.isnan(mixed.observed))
@@ -144,4 +152,6 @@ def test_a_tie_that_cannot_be_made_names_the_cause(earth):
     with pytest.raises(ValueError, match=r"length_ms .* got 900"):
         tie_well(data, well, checkshot, estimate="wavelet", length_ms=900)
     with pytest.raises(ValueError, match=r"and not \[12.0\]"):
-        tie_well(data, well, checkshot).apply(Seismic(TIMES, 12, wavelet=Ricker(25)))
+        tie_well(data, well, checkshot).apply(
+            Seismic(TIMES, 12, layer_time_ms=4.0, wavelet=Ricker(25))
+        )

@@ -113,7 +113,13 @@ def test_log_intervals_cover_the_truth_and_a_gap_returns_the_prior():
 
 @pytest.mark.parametrize("wavelet", [Ricker(30), SAMPLED])
 def test_one_interface_gives_the_convolutional_gather_even_past_the_critical_angle(wavelet):
-    seismic = Seismic(np.arange(80.0, 140, 3), [[0], [30], [65]], wavelet=wavelet, top_time_ms=100)
+    seismic = Seismic(
+        np.arange(80.0, 140, 3),
+        [[0], [30], [65]],
+        layer_time_ms=4.0,
+        wavelet=wavelet,
+        top_time_ms=100,
+    )
     model = np.log([[2500, 1200, 2.2, 1], [3200, 1800, 2.3, 1]])
     found = full_waveform_response(seismic, model)
     np.testing.assert_allclose(found, seismic.response(model), atol=2e-4)

@@ -36,7 +36,9 @@ def test_properties_have_the_stated_spread_and_lateral_correlation():
 
 def test_cells_record_what_whole_layers_would():
     found, rocks = line([16], 1e-7)
-    seismic = Seismic(np.arange(0, 33, 4), [[10], [30]], noise=1e-9, wavelet=Ricker(30))
+    seismic = Seismic(
+        np.arange(0, 33, 4), [[10], [30]], noise=1e-9, layer_time_ms=4.0, wavelet=Ricker(30)
+    )
     csem = replace(thesis_csem(8.0), noise=1e-9)
     model = rocks.mean([0, 0, 2, 2, 1, 0, 0, 0])
     for recorded in found.record(seismic, csem, seed=0)[0]:

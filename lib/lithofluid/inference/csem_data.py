@@ -15,6 +15,7 @@ from lithofluid.inference.data_set import (
     checked_model,
     checked_noise,
     checked_observed,
+    require_layout,
     single,
 )
 from lithofluid.physics.csem import MU, Layer, MarineSurvey, check_earth
@@ -48,13 +49,17 @@ class Csem:
         check_earth(self.survey, [*self.above, *self.below])
         require_positive("thickness", self.thickness)
         require_positive("weight", self.weight)
-        count = len(self.survey)
+        count, survey = len(self.survey), self.survey
+        places = np.tile([survey.frequencies, survey.offsets, survey.azimuths], 1 + self.phase)
         if self.observed is not None:
+            require_layout("observed", self.observed, list(places))
             store(self, observed=checked_observed(self.observed, (1 + self.phase) * count))
             logs = self.observed[:count]
             require("observed", logs, ~(logs >= 0), "the natural logarithm of the amplitude")
         if self.noise is not None:
-            store(self, noise=checked_noise(self.noise, (2, count) if self.phase else (count,)))
+            require_layout("noise", self.noise, list(places))
+            noise = np.ravel(self.noise) if np.size(self.noise) == places.shape[1] else self.noise
+            store(self, noise=checked_noise(noise, (2, count) if self.phase else (count,)))
 
     def response(self, model: ArrayLike) -> Array:
         values = checked_model(model)

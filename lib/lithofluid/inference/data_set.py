@@ -2,6 +2,7 @@
 
 import copy
 import dataclasses
+from collections.abc import Sequence
 from enum import IntEnum
 from typing import Any, Protocol, TypeVar
 
@@ -65,6 +66,19 @@ def checked_observed(observed: ArrayLike, size: int | None = None) -> Array:
     require("observed", values, ~np.isinf(values), "finite, or NaN where missing")
     values.flags.writeable = False
     return values
+
+
+def require_layout(name: str, values: ArrayLike, coordinates: Sequence[Array]) -> None:
+    """Refuse a table that does not flatten in the samples' order, such as a transposed one."""
+    shape = np.squeeze(values).shape
+    if len(shape) < 2 or np.prod(shape) != coordinates[0].size:
+        return
+    for grid in (coordinate.reshape(shape) for coordinate in coordinates):
+        if all(np.ptp(grid, axis=axis).any() for axis in range(len(shape))):
+            raise ValueError(
+                f"{name} has the shape {np.shape(values)}, which is not the survey's: "
+                "transpose it, or flatten it in the survey's order"
+            )
 
 
 def checked_noise(noise: ArrayLike | None, shape: tuple[int, ...]) -> Array:
@@ -143,6 +157,12 @@ class PlainEvaluator:
         values = as_floats(name, getattr(self.data_set, method)(model))
         if values.size != size:
             raise ValueError(f"{name} must return {size} values, got the shape {values.shape}")
+        by_model = values.shape[-1:] == (model.size,) or values.shape[-2:] == model.shape
+        if method != "response" and not by_model:
+            raise ValueError(
+                f"{name} must return a row of {model.size} derivatives for each value, "
+                f"got the shape {values.shape}"
+            )
         return values.ravel()
 
 

@@ -8,6 +8,7 @@ shortened; the objective itself is never damped, since that would move its optim
 import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -80,15 +81,22 @@ def invert_petrophysics(
     return means, posterior
 
 
+class DirectSolution(NamedTuple):
+    """The mean (layers, 3), the covariance of its flattened values, and the rms misfit by step."""
+
+    mean: Array
+    covariance: Array
+    misfits: Array
+
+
 def invert_directly(
     prior: Prior, data_sets: Sequence[DataSet], column: ArrayLike
-) -> tuple[Array, Array, Array]:
+) -> DirectSolution:
     """The petrophysics of one column straight from the data, through g(t(r)).
 
     The rock model's error joins the noise as Cd + G·Cm·Gᵀ, with G taken anew at each step.
-    Returns the mean (layers, 3), its covariance (3·layers, 3·layers), and the root mean square of
-    the whitened residual at the start and after each step. Only ``response`` and ``jacobian`` are
-    used, so an uncertain CSEM background or seismic padding stays at its central value.
+    Only ``response`` and ``jacobian`` are used, so an uncertain CSEM background or seismic padding
+    stays at its central value.
     """
     observed, noise, kept = _observations(data_sets)
     background = prior.mean(column)  # checks the column, and supplies ln(Rv/Rh) if there is one
@@ -145,7 +153,7 @@ def invert_directly(
     if active.size:
         _warn_unconverged("the column")
     covariance = np.linalg.inv(jacobian.T @ jacobian + belief.precision)
-    return points[0].reshape(-1, 3), covariance, np.array(misfits)
+    return DirectSolution(points[0].reshape(-1, 3), covariance, np.array(misfits))
 
 
 def _descend(

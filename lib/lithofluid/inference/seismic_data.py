@@ -20,6 +20,7 @@ from lithofluid.inference.data_set import (
     checked_model,
     checked_noise,
     checked_observed,
+    require_layout,
     single,
 )
 from lithofluid.physics.reflection import checked_angles, convolve
@@ -60,8 +61,8 @@ class Seismic:
     noise: Any = None
     _: KW_ONLY
     wavelet: Wavelet | Mapping[float, Wavelet]
+    layer_time_ms: float
     top_time_ms: float = 0.0
-    layer_time_ms: float = 4.0
     padding: Padding | None = None
     scale_log_std: float = 0.0
     weight: float = 1.0
@@ -79,6 +80,8 @@ class Seismic:
         require_count("the number of seismic samples", times.size)
         store(self, times_ms=as_floats("", times.ravel()), angles=as_floats("", angles.ravel()))
         if self.observed is not None:
+            if np.shape(self.observed) != times.shape:
+                require_layout("observed", self.observed, (self.times_ms, self.angles))
             store(self, observed=checked_observed(self.observed, times.size))
         if self.noise is not None:
             store(self, noise=checked_noise(self.noise, times.shape))

@@ -186,7 +186,7 @@ def _tie(section: Section, traces: Traces, wavelets: dict[float, Wavelet]) -> Ti
         )
         times, angles, amplitudes, _ = traces.whole(name).T
         return tie_well(
-            Seismic(times, angles, amplitudes, wavelet=wavelets),
+            Seismic(times, angles, amplitudes, layer_time_ms=4.0, wavelet=wavelets),
             well,
             checkshot,
             estimate=own.choice("estimate", ("scale", "phase", "wavelet"), "phase"),

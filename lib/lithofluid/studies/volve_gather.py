@@ -21,7 +21,7 @@ def volve_stacks(ranges: Sequence[Sequence[float]], wavelet: Wavelet) -> Seismic
         raise ValueError(f"each range must hold some of the angles 0 to 40, got {list(ranges)}")
     angles = np.array([[part.angle_deg.values.mean()] for part in parts])
     traces = [part.mean("angle_deg").values for part in parts]
-    return Seismic(gather.time_ms.values, angles, traces, wavelet=wavelet)
+    return Seismic(gather.time_ms.values, angles, traces, layer_time_ms=4.0, wavelet=wavelet)
 
 
 def samples(seismic: Seismic, kept: Array) -> Seismic:
