@@ -20,6 +20,7 @@ jobs:
           - { python: "3.11", target: test }
           - { python: "3.13", target: test-library }
           - { python: "3.11", target: thesis }
+          - { python: "3.11", target: volve }
     name: make ${{ matrix.target }} on Python ${{ matrix.python }}
     steps:
       - uses: actions/checkout@v4
