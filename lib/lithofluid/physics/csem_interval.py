@@ -133,7 +133,7 @@ class _Transform:
             for value in bottom, top, c, determinant / (c * top + 1):
                 table += [value.real, value.imag]
             # The modes alternate, so that a block holds like wavenumbers, which need like work.
-            by_lane = np.moveaxis(table, 1, -1).reshape(len(table), -1)
+            by_lane = np.moveaxis(np.array(table), 1, -1).reshape(len(table), -1)
             return kernel.blocks(by_lane), (a * top + b) / (c * top + 1)
 
         self.thicknesses = thicknesses
