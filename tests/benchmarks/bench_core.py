@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from harness import Row, best_time, peak_memory, report
+from harness import Row, best_time, in_turns, peak_memory, report
 from scipy.stats import multivariate_normal
 
 import lithofluid as lf
@@ -85,8 +85,10 @@ def forward_rows(model, survey):
 
     field, logs = IntervalField(survey, ABOVE, [5.4] * 13, BELOW), model[None, None, :, 3].copy()
     assert abs(field.evaluate(logs)[0, 0, 0] - peer_field(survey, model[:, 3])).max() < 1e-4
-    lagged = 14 * best_time(lambda: peer_field(survey, model[:, 3], **LAGGED), repeat=9)
-    ours = best_time(lambda: field.evaluate(logs), repeat=9)
+    ours, lagged = in_turns(
+        lambda: field.evaluate(logs), lambda: peer_field(survey, model[:, 3], **LAGGED)
+    )
+    lagged *= 14
     media = np.exp(model[np.random.default_rng(0).integers(13, size=1001), :3])
     angles = np.arange(0.0, 46, 3)
     return [

@@ -62,6 +62,12 @@ def best_time(function: Callable[[], object], *, repeat: int = 5, warm_up: bool 
     return min([first, *(seconds / number for seconds in batches)])
 
 
+def in_turns(*functions: Callable[[], object], rounds: int = 20) -> list[float]:
+    """The best time of each, taken in turns, so that a machine's slow spell falls on them all."""
+    times = [[best_time(function, repeat=2) for function in functions] for _ in range(rounds)]
+    return [min(own) for own in zip(*times, strict=True)]
+
+
 def peak_memory(function: Callable[..., object], *arguments: Any) -> float:
     """Peak resident MB of a new Python process that calls a module-level ``function``."""
     with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as child:
