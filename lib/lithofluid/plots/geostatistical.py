@@ -68,9 +68,9 @@ def plot_sections(
         norm = images[kind].norm if kind in images else mpl.colors.Normalize(low, high)
         top, base = first_time_ms + interval_ms * np.array([-0.5, values.shape[1] - 0.5])
         extent = (-0.5, len(values) - 0.5, base, top)
-        images[kind] = panel.imshow(
-            values.T, _KINDS[kind].colors, norm, aspect="auto", extent=extent
-        )
+        colors = plt.get_cmap(_KINDS[kind].colors)
+        colors = colors.resampled(65) if colors.N > 65 else colors  # for a smaller file
+        images[kind] = panel.imshow(values.T, colors, norm, aspect="auto", extent=extent)
         for well in wells:
             times = first_time_ms + interval_ms * np.flatnonzero(~np.isnan(well.values))
             panel.vlines(np.ravel(well.position)[0], times[0], times[-1], "black", linewidth=0.8)
