@@ -85,7 +85,7 @@ def _signature(function: Any) -> str:
     public = [p for p in own.parameters.values() if p.name != "self" and p.name[0] != "_"]
     bare = [p.replace(annotation=p.empty) for p in public]
     text = str(own.replace(parameters=bare, return_annotation=own.empty))
-    return re.sub(r" at 0x\w+", "", text)
+    return " ".join(re.sub(r" at 0x\w+", "", text).split())
 
 
 def _returned(thing: Any) -> type | None:

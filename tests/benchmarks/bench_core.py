@@ -33,7 +33,7 @@ LAGGED = {"htarg": {"pts_per_dec": -1}}
 def thesis_case():
     wells = stand_in_wells()
     truth = thesis_truth(wells["WT"])
-    return thesis_prior([wells["WP1"]], 0.5), truth, thesis_data(truth.model, 0)
+    return thesis_prior([wells["WP1"]], 0.5), truth, thesis_data(truth.model, seed=0)
 
 
 def enumerate_all(likelihood, case=None):
@@ -145,11 +145,11 @@ def scaling_rows(prior, model):
     rows = []
     for layers in 13, 40, 130:
         longer = replace(prior, layers=layers)
-        data = thesis_data(longer.sample(seed=0)[1], 0)
+        data = thesis_data(longer.sample(seed=0)[1], seed=0)
         rows.append(Row(f"One likelihood, {layers} layers", cost_of_one(longer, data)))
     seismic = thesis_seismic(angles=np.linspace(16, 45, 30))
     csem = thesis_csem(offsets=np.linspace(2100, 6000, 400))
-    data = thesis_data(model, 0, seismic=seismic, csem=csem)
+    data = thesis_data(model, seed=0, seismic=seismic, csem=csem)
     return [*rows, Row("One likelihood, 13 layers, ten times the data", cost_of_one(prior, data))]
 
 

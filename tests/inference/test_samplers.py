@@ -10,7 +10,7 @@ from lithofluid.inference.problem import Problem
 from lithofluid.studies.thesis_survey import thesis_data
 
 PRIOR = table_prior(12)
-DATA = thesis_data(PRIOR.mean([0] * 2 + [2] * 6 + [1] * 4), 0)
+DATA = thesis_data(PRIOR.mean([0] * 2 + [2] * 6 + [1] * 4), seed=0)
 
 
 def test_columns_that_misled_the_surrogate_are_not_forgotten():

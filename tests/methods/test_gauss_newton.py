@@ -57,7 +57,7 @@ class LinearData:
 def thesis():
     wells = stand_in_wells()
     truth = thesis_truth(wells["WT"])
-    return thesis_prior([wells["WP1"], wells["WP2"]]), truth, list(thesis_data(truth.model, 0))
+    return thesis_prior([wells["WP1"], wells["WP2"]]), truth, list(thesis_data(truth.model, seed=0))
 
 
 def test_a_linear_problem_gives_the_dense_solution_with_rock_error_a_gap_and_a_weight():

@@ -54,8 +54,8 @@ def thesis_csem(
 
 def thesis_data(
     model: Array,
-    seed: Seed,
     *,
+    seed: Seed,
     seismic: Seismic | None = None,
     csem: Csem | None = None,
     seismic_noise: float = 0.1,

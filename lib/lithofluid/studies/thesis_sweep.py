@@ -45,7 +45,7 @@ def noisy_stations(
     true = csem if true_above is None else replace(csem, above=true_above)
     options: dict[str, Any] = {"seismic": seismic, "csem": true, "seismic_noise": seismic_noise}
     pairs = (
-        thesis_data(model, np.random.default_rng([own, stream]), **options)
+        thesis_data(model, seed=np.random.default_rng([own, stream]), **options)
         for own in range(seed, seed + seeds)
     )
     return [(first, replace(second, above=csem.above)) for first, second in pairs]

@@ -66,7 +66,9 @@ def compute(
     # The resistor is in the earth that gives the data, but not in the one that inverts them.
     earth = ABOVE[0], lf.Layer(1000, 1), lf.Layer(20, resistor), lf.Layer(480, 1)
     survey = replace(thesis_csem(noise=(csem_noise / 100, csem_noise / 60)), above=earth)
-    seismic, csem = thesis_data(model, generator, csem=survey, seismic_noise=seismic_noise / 100)
+    seismic, csem = thesis_data(
+        model, seed=generator, csem=survey, seismic_noise=seismic_noise / 100
+    )
     both: list[Any] = [seismic, replace(csem, above=ABOVE)]
     data = [one for one in both if data_sets in (one.name, "joint")]
 
