@@ -92,7 +92,7 @@ test-oldest: ## Run pytest on the oldest versions that pyproject.toml allows, in
 	$(BASE_PYTHON) -m venv --clear build/oldest
 	$(BASE_PYTHON) scripts/oldest.py > build/oldest/versions.txt
 	build/oldest/bin/python -m pip install --quiet --disable-pip-version-check \
-	  --constraint build/oldest/versions.txt -e ".[notebooks,book,cluster,geostatistics,test]"
+	  --constraint build/oldest/versions.txt -e ".[notebooks,book,cluster,geostatistics,gravity,test]"
 	$(MAKE) test-library PYTHON=build/oldest/bin/python
 
 bench: $(ENVIRONMENT) ## Run the benchmarks; BENCH=name selects one, RECORD=1 updates the docs

@@ -29,4 +29,4 @@ dependencies:
       - lasio>=0.31
       - libdlf>=0.3
       - segyio>=1.9.10
-      - -e .[notebooks,book,cluster,geostatistics,test,bench]
+      - -e .[notebooks,book,cluster,geostatistics,gravity,test,bench]
