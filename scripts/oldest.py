@@ -4,7 +4,7 @@ import tomllib
 from pathlib import Path
 
 PYPROJECT = Path(__file__).resolve().parents[1] / "pyproject.toml"
-FOR_USERS = "notebooks", "cluster", "geostatistics"
+FOR_USERS = "notebooks", "cluster", "geostatistics", "gravity"
 
 if __name__ == "__main__":
     project = tomllib.loads(PYPROJECT.read_text(encoding="utf-8"))["project"]
