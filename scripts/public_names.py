@@ -38,9 +38,9 @@ STUDIES = {
     "scarborough": "scarborough_csem",
     "stand_ins": "stand_in_wells",
     "tables": "save_table",
-    "thesis_prior": "thesis_prior thesis_truth",
+    "thesis_prior": "TRANSITIONS thesis_prior thesis_truth",
     "thesis_survey": "thesis_csem thesis_data thesis_seismic",
-    "troll": "troll_well water_depth",
+    "troll": "troll_well",
     "volve": "volve_checkshot volve_file volve_well",
 }
 

@@ -85,18 +85,18 @@ def test_facies_whose_roles_the_names_do_not_show_must_be_named():
         prior, facies=[replace(f, name=n) for f, n in zip(prior.facies, "abc", strict=True)]
     )
     with pytest.raises(ValueError, match="name it with brine"):
-        field.check(unnamed)
+        field._check(unnamed)
     assert (
         Columns(unnamed, replace(field, brine="b")).facies == Columns(prior, field).facies
     ).all()
     with pytest.raises(ValueError, match="brine must name facies among"):
-        replace(field, brine="sand").check(prior)
+        replace(field, brine="sand")._check(prior)
     with pytest.raises(ValueError, match="pay lies only above the contact"):
-        replace(field, above_contact="shale").check(prior)
+        replace(field, above_contact="shale")._check(prior)
 
 
 def test_too_many_columns_are_refused_with_the_limit():
-    cases.dome(2, 200).check(cases.prior(11, initial=(0.4, 0.3, 0.3)))
+    cases.dome(2, 200)._check(cases.prior(11, initial=(0.4, 0.3, 0.3)))
     for layers in 12, 80:
         with pytest.raises(ValueError, match=r"20,000 different columns.*allow 11 layers"):
-            cases.dome(2, 200).check(cases.prior(layers, initial=(0.4, 0.3, 0.3)))
+            cases.dome(2, 200)._check(cases.prior(layers, initial=(0.4, 0.3, 0.3)))

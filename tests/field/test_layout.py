@@ -100,15 +100,15 @@ def test_bad_options_are_refused(options, message):
 @pytest.mark.parametrize("contact", [(2.6, 2.75), (2900, 3000)])
 def test_a_contact_range_that_misses_the_interval_is_refused(contact):
     with pytest.raises(ValueError, match=r"misses the interval, which lies at depths of 26"):
-        cases.dome(4, 200, contact=contact).check(cases.prior(4))
+        cases.dome(4, 200, contact=contact)._check(cases.prior(4))
 
 
 def test_csem_positions_far_from_every_station_are_refused():
     with pytest.raises(ValueError, match="far from every station"):
-        cases.dome(4, 200).check(cases.prior(4), cases.tow_lines([435_000]))
+        cases.dome(4, 200)._check(cases.prior(4), cases.tow_lines([435_000]))
 
 
 def test_csem_layers_that_end_far_from_the_interval_are_refused():
     survey = cases.tow_lines([0], above=[cases.ABOVE[0], cases.ABOVE[1], cases.ABOVE[1]])
     with pytest.raises(ValueError, match="end at 3900 m"):
-        cases.dome(4, 200).check(cases.prior(4), survey)
+        cases.dome(4, 200)._check(cases.prior(4), survey)

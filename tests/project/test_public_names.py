@@ -1,11 +1,13 @@
 """A program written against a release must keep working, so what it may rely on is pinned."""
 
+import ast
 import re
 from dataclasses import dataclass
 
+import nbformat
 import pytest
 
-from public_names import PINNED, broken_promises, describe, listing
+from public_names import PINNED, ROOT, broken_promises, describe, listing
 
 
 @pytest.fixture(scope="module")
@@ -20,6 +22,28 @@ def test_every_public_name_is_pinned(lines):
 
 def test_everything_pinned_still_works(lines):
     assert broken_promises(PINNED.read_text(encoding="utf-8").splitlines(), lines) == []
+
+
+def code_that_users_copy():
+    for page in ROOT / "README.md", *ROOT.glob("docs/*.md"):
+        yield from re.findall(r"(?s)```python\n(.*?)```", page.read_text(encoding="utf-8"))
+    for path in ROOT.glob("notebooks/learn/[!.]*.ipynb"):
+        cells = nbformat.read(path, as_version=4).cells
+        yield from (cell.source for cell in cells if cell.cell_type == "code")
+
+
+def test_all_that_the_docs_and_lessons_import_is_pinned(lines):
+    imported = {
+        f"{node.module}.{alias.name}"
+        for code in code_that_users_copy()
+        for node in ast.walk(ast.parse(code))
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("lithofluid")
+        for alias in node.names
+    }
+    pinned = {"lithofluid." + re.match(r"(?:lithofluid\.)?([\w.]*)", line)[1] for line in lines}
+    modules = {name.rpartition(".")[0] for name in pinned}
+    assert "lithofluid.io.read_well" in imported
+    assert imported - pinned - modules == set()
 
 
 @pytest.mark.parametrize(

@@ -108,7 +108,7 @@ def invert_field(
     """
     if not isinstance(field, Field) or not isinstance(csem, FieldCsem | None):
         raise ValueError(f"expected a Field and a FieldCsem or None, got {field!r} and {csem!r}")
-    field.check(prior, csem)
+    field._check(prior, csem)
     require_choice("likelihood", likelihood, LIKELIHOODS)
     require_count("sweeps", sweeps, 20)
     threads = min(CHAINS, os.cpu_count() or 1) if threads is None else threads

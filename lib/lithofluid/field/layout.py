@@ -145,7 +145,7 @@ class Field:
         points = grid.origin + (edges * self._cell_size) @ grid.axes
         return points[..., 0], points[..., 1]
 
-    def check(self, prior: Prior, csem: FieldCsem | None = None) -> None:
+    def _check(self, prior: Prior, csem: FieldCsem | None = None) -> None:
         """Raise a ``ValueError`` if the field does not go with a ``prior`` or ``csem`` data."""
         if not isinstance(prior, Prior):
             raise ValueError(f"prior must be a Prior, got {prior!r}")

@@ -71,7 +71,7 @@ def simulate_field(
     -------
     SimulatedField
     """
-    field.check(prior, csem)
+    field._check(prior, csem)
     earth, count = Earth(prior, field), len(field)
     for_earth, for_seismic, for_csem = np.random.default_rng(seed).spawn(3)
     state = earth.sample(for_earth)

@@ -10,6 +10,7 @@ from lithofluid.widgets.misfit import explore_misfit
 from lithofluid.widgets.reservoir import explore_reservoir
 from lithofluid.widgets.rock_physics import explore_rock_physics
 from lithofluid.widgets.sampler import explore_sampler
+from lithofluid.widgets.sketches import sketch
 
 __all__ = [
     "Explorer",
@@ -23,4 +24,5 @@ __all__ = [
     "explore_reservoir",
     "explore_rock_physics",
     "explore_sampler",
+    "sketch",
 ]

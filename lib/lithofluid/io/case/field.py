@@ -68,13 +68,13 @@ def read_field(
     _check_scale(section, field, path)
     _warn_of_spikes(field, stations)
     with section.blame("contact" if "contact" in section else ""):
-        field.check(prior)
+        field._check(prior)
     notes = {"field": _notes(field)}
     csem = None
     if "csem" in root:
         csem, notes["csem"] = read_field_csem(root, observed)
         with root.section("csem").blame():
-            field.check(prior, csem)
+            field._check(prior, csem)
         _warn_of_distant_data(root, field, csem)
     elif seismic is None and observed:
         warn(root.path, "it has no table seismic and no table csem, so the result is the prior")
