@@ -122,4 +122,5 @@ def test_a_screened_result_says_what_probability_was_left_out(tmp_path, capsys):
     assert diagnostics["method"] == "screened"
     assert 0 < result["left_out_probability"].item() == diagnostics["left_out_probability"] <= 0.01
     assert "Probability left out" in capsys.readouterr().out
-    assert "Probability left out" in page.read_text(encoding="utf-8")
+    text = page.read_text(encoding="utf-8")
+    assert "Probability left out" in text and "shared by all layers" not in text

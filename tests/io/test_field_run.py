@@ -138,6 +138,7 @@ def test_the_summary_and_the_report_give_the_volumes_of_a_prior_from_wells(path,
     pictures = re.findall('base64,([^"]*)', page)
     assert len(pictures) == 5 and all(base64.b64decode(p)[1:4] == b"PNG" for p in pictures)
     assert "10th percentile" in printed and "is 1-D" not in page
+    assert "shared by all layers" in page
 
 
 def test_the_plot_draws_each_station_at_its_place(expected):

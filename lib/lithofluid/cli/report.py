@@ -232,6 +232,11 @@ def _inputs(case: Case) -> Iterator[str]:
         "The median of each property before the data. In brackets is the standard deviation of its "
         "logarithm: 0.05 is a spread of about 5\xa0%. Resistivity is the vertical one, Rv."
     )
+    if prior.shared_covariances.any():
+        yield note(
+            "Part of each spread is shared by all layers of the facies, since the interval may "
+            "differ from the wells as a whole (prior.between_wells)."
+        )
     chain = [
         *zip(prior.names, prior.chain.transitions, strict=True),
         ("(none: top layer)", prior.chain.initial),
