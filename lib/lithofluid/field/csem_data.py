@@ -12,6 +12,7 @@ from scipy.spatial import KDTree
 
 from lithofluid._checks import Array, as_floats, require, require_positive, store
 from lithofluid.field.layout import Field
+from lithofluid.inference._fast.csem_evaluator import split_into_sublayers
 from lithofluid.inference.csem_data import checked_field_noise, checked_log_fields
 from lithofluid.inference.data_set import checked_model
 from lithofluid.physics import FieldSurvey, Layer, ThinSheet
@@ -139,7 +140,7 @@ class Sheet:
 
     def __init__(self, csem: FieldCsem, field: Field, thickness: float) -> None:
         self._csem, grid, cells, survey = csem, field._grid, field._cells, csem.survey
-        self._parts = [_split(side) for side in (csem.above, csem.below)]
+        self._parts = [split_into_sublayers(side) for side in (csem.above, csem.below)]
         self.uncertain = sum(layer.log_std > 0 for side in self._parts for layer in side)
         host, anisotropy = csem.above[-1].resistivity, csem.above[-1].anisotropy
         host = csem.host_resistivity or host
@@ -211,12 +212,3 @@ class Sheet:
             apart = np.nan_to_num(values - observed)[len(fields) :]
             values[len(fields) :] -= 2 * np.pi * np.round(apart / (2 * np.pi))
         return values
-
-
-def _split(layers: Sequence[Layer]) -> list[Layer]:
-    parts = []
-    for layer in layers:
-        count = layer.sublayers if layer.log_std else 1
-        thickness = layer.thickness and layer.thickness / count
-        parts += [replace(layer, thickness=thickness, sublayers=1)] * count
-    return parts

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import warnings
 from collections.abc import Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
@@ -14,6 +13,7 @@ from numpy.typing import ArrayLike
 from tqdm.auto import tqdm
 
 from lithofluid._checks import Array, Seed, as_floats, require_choice, require_count
+from lithofluid._cores import usable_cores
 from lithofluid.field import summary
 from lithofluid.field.chains import CHAINS, Chains, Draws
 from lithofluid.field.csem_data import FieldCsem, Sheet, layer_sums
@@ -111,7 +111,7 @@ def invert_field(
     field._check(prior, csem)
     require_choice("likelihood", likelihood, LIKELIHOODS)
     require_count("sweeps", sweeps, 20)
-    threads = min(CHAINS, os.cpu_count() or 1) if threads is None else threads
+    threads = min(CHAINS, usable_cores()) if threads is None else threads
     require_count("threads", threads)
     stations = _checked_seismic(seismic, len(field))
     generator = np.random.default_rng(seed)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
@@ -83,17 +84,22 @@ class CsemEvaluator:
         return chosen
 
 
-def _parts(layers: Sequence[Layer], survey: MarineSurvey) -> list[Layer]:
-    """The layers split into their sublayers. A half-space becomes 1,000 skin depths of rock."""
+def split_into_sublayers(layers: Sequence[Layer]) -> list[Layer]:
+    """Each uncertain layer as its equal parts, and each other layer as it is."""
     parts = []
     for layer in layers:
-        skin_depth = np.sqrt(layer.resistivity / (np.pi * survey.frequencies.min() * MU))
         count = layer.sublayers if layer.log_std else 1
-        thickness = (layer.thickness or 1000 * skin_depth) / count
-        part = Layer(
-            thickness, layer.resistivity, anisotropy=layer.anisotropy, log_std=layer.log_std
-        )
-        parts += [part] * count
+        thickness = layer.thickness and layer.thickness / count
+        parts += [replace(layer, thickness=thickness, sublayers=1)] * count
+    return parts
+
+
+def _parts(layers: Sequence[Layer], survey: MarineSurvey) -> list[Layer]:
+    """The layers split into their sublayers. A half-space becomes 1,000 skin depths of rock."""
+    parts = split_into_sublayers(layers)
+    if parts and parts[-1].thickness is None:
+        skin_depth = np.sqrt(parts[-1].resistivity / (np.pi * survey.frequencies.min() * MU))
+        parts[-1] = replace(parts[-1], thickness=1000 * skin_depth)
     return parts
 
 

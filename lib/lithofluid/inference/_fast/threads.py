@@ -1,6 +1,5 @@
 """Share batches of columns among threads."""
 
-import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -10,6 +9,7 @@ from typing import Any, NamedTuple
 from threadpoolctl import ThreadpoolController
 
 from lithofluid._checks import require_count
+from lithofluid._cores import usable_cores
 from lithofluid.inference._fast.problem import Problem
 
 
@@ -32,8 +32,7 @@ class Workers(NamedTuple):
 def workers(problem: Problem, threads: int | None) -> Iterator[Workers]:
     """Our own threads. A user's data set may not be thread-safe, so by default it gets one."""
     if threads is None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        threads = min(cores or 1, 8) if problem.compiled else 1
+        threads = min(usable_cores(), 8) if problem.compiled else 1
     require_count("threads", threads)
     pool = ThreadPoolExecutor(threads)
     try:

@@ -137,7 +137,7 @@ def _warn_of_spikes(field: Field, stations: StationTable) -> None:
 
 
 def _warn_of_distant_data(root: Section, field: Field, csem: FieldCsem) -> None:
-    """One tow in other coordinates passes ``Field.check``, which asks that any datum be near."""
+    """One tow in other coordinates passes the field's own check, that any datum is near."""
     survey, stations = csem.survey, KDTree(np.column_stack([field.x, field.y]))
     places = survey.sources, survey.receivers, (survey.sources + survey.receivers) / 2
     distances = stations.query(np.stack(places))[0].min(axis=0)

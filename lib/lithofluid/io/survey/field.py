@@ -13,8 +13,7 @@ from lithofluid.io.formats.text import warn
 from lithofluid.io.results.field import field_dataset
 from lithofluid.io.results.record import Record
 from lithofluid.io.survey.field_advice import advice
-
-_MOST_SHOWN = 5
+from lithofluid.io.survey.station_warnings import warn_of_stations
 
 
 def join_stations(
@@ -58,10 +57,5 @@ def _station_notes(case: Case, record: Record) -> list[str]:
         notes.append(
             f"its seismic data are left out: {fault}" if fault and name in had_data else text
         )
-    noted = [(name, text) for name, text in zip(case.stations, notes, strict=True) if text]
-    for name, text in noted[:_MOST_SHOWN]:
-        for line in text.splitlines():
-            warn(f"{case.path}, station {name}", line)
-    if (more := len(noted) - _MOST_SHOWN) > 0:
-        warn(case.path, f"{more} more stations have a line in the result's warnings")
+    warn_of_stations(case, case.stations, notes, "warnings")
     return notes

@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import ExitStack
 from typing import Any
 
-import numpy as np
 import xarray as xr
 from tqdm import tqdm
 
 from lithofluid._checks import require_count
+from lithofluid._cores import usable_cores
 from lithofluid._version import __version__
 from lithofluid.io.case.reader import Case
 from lithofluid.io.formats.data_tables import UNNAMED
-from lithofluid.io.formats.text import FilePath, warn
+from lithofluid.io.formats.text import FilePath
 from lithofluid.io.results.file import to_dataset
 from lithofluid.io.results.record import Record, gather
 from lithofluid.io.survey.chunks import (
@@ -29,6 +28,7 @@ from lithofluid.io.survey.chunks import (
 )
 from lithofluid.io.survey.dask_workers import guarded
 from lithofluid.io.survey.field import join_stations
+from lithofluid.io.survey.station_warnings import warn_of_stations
 from lithofluid.io.survey.workers import LocalWorkers, run_chunks
 
 WHOLE_STATIONS = 20  # a result of so few stations keeps every mixture component, and the data
@@ -100,7 +100,7 @@ def invert_case(
     sound = [index for index in range(len(names)) if index not in faults]
     groups = [sound[first : first + size] for first in range(0, len(sound), size)]
     groups = [own for group in groups if (own := [i for i in group if i not in done])]
-    count = min(workers or _cores(), len(groups))
+    count = min(workers or usable_cores(), len(groups))
     here = executor is None and count <= 1
     # A lone chunk has the cores to itself, unless the caller has limited them.
     options = {**case.options, "threads": workers if here and len(groups) == 1 else 1}
@@ -151,17 +151,6 @@ def _chunk_size(case: Case) -> int:
     return _SAMPLED if method == "mcmc" or (method == "auto" and columns > 1e6) else _SHARED
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def _pass_on(case: Case, names: tuple[str, ...], record: Record) -> None:
-    """Warn of the first few stations' faults and warnings; the result holds them all."""
-    for key, what in ("fault", "was not inverted: "), ("warnings", ""):
-        indices = np.flatnonzero(record[key] != "")
-        for index in indices[:5]:
-            where = f"{case.path}, station {names[index]}" if case.stations else case.path
-            for line in record[key][index].splitlines():
-                warn(where, what + line)
-        if len(indices) > 5:
-            warn(case.path, f"{len(indices) - 5} more stations have a line in the result's {key}")
+    warn_of_stations(case, names, record["fault"], "fault", "was not inverted: ")
+    warn_of_stations(case, names, record["warnings"], "warnings")

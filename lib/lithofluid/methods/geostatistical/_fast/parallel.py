@@ -1,6 +1,5 @@
 """Realizations in parallel, with few of them in memory at a time."""
 
-import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
@@ -10,6 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from lithofluid._checks import Seed, require_count
+from lithofluid._cores import usable_cores
 
 Result = TypeVar("Result")
 
@@ -26,8 +26,8 @@ def in_order(
     at_once: int | None,
 ) -> Iterator[Result]:
     """``task(seed)`` for each seed, with at most ``at_once`` running or waiting to be taken."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    at_once = (cores or 1) + 1 if at_once is None else at_once
+    cores = usable_cores()
+    at_once = cores + 1 if at_once is None else at_once
     require_count("at_once", at_once)
     pending: deque[Future[Result]] = deque()
     with ExitStack() as stack:
