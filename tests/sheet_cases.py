@@ -36,6 +36,9 @@ class Case:
     def maps(self):
         return self.resistance, self.conductance
 
+    def recording(self, component):
+        return replace(self, survey=replace(self.survey, component=component))
+
     def only(self, rows):
         names = "frequencies", "sources", "source_azimuths", "receivers", "receiver_azimuths"
         kept = {name: getattr(self.survey, name)[rows] for name in names}

@@ -6,6 +6,7 @@ Most of the mesh's error near the dipoles then cancels. Each receiver transmits,
 
 import emg3d
 import numpy as np
+from scipy.constants import mu_0
 
 AIR = 1e6  # Ω·m
 
@@ -30,13 +31,21 @@ def field(case, earth):
     distinct, of_row = np.unique(receivers, axis=0, return_inverse=True)
     values = np.empty(len(sources), complex)
     for index, (x, y, azimuth, frequency) in enumerate(distinct):
-        dipole = emg3d.TxElectricDipole((x, y, seabed, azimuth, 0))
+        dipole, unit = transmitter(survey.component, (x, y, seabed), azimuth, frequency)
         solution, info = emg3d.solve_source(earth, dipole, frequency, verb=-1, return_info=True)
         assert info["exit"] == 0, info["exit_message"]
         x, y, azimuth = sources[of_row == index].T
         places = x, y, seabed + survey.source_height, azimuth, 0 * azimuth
-        values[of_row == index] = solution.get_receiver(places)
+        values[of_row == index] = solution.get_receiver(places) / unit
     return values
+
+
+def transmitter(component, place, azimuth, frequency):
+    """What stands for a receiver, and the electric field that stands for a unit of its reading."""
+    if component == "ex":
+        return emg3d.TxElectricDipole((*place, azimuth, 0)), 1
+    # A loop of unit area gives E = −iωμH. Turning z up mirrors the earth, which reverses H.
+    return emg3d.TxMagneticDipole((*place, azimuth + 90, 0)), 2j * np.pi * frequency * mu_0
 
 
 def model(case, grid, strength=1):

@@ -1,7 +1,7 @@
 """Run emg3d on the cases of sheet_cases.py, and store its anomalies. This takes ten minutes.
 
-With ``--compare``, the stored anomalies are kept. Either way, the sheet is compared with them in
-the table that docs/thin-sheet.md shows.
+Name some cases to run only those. With ``--compare``, all stored anomalies are kept. Either way,
+the sheet is compared with them in the table that docs/thin-sheet.md shows.
 """
 
 import sys
@@ -14,7 +14,7 @@ import pandas as pd
 sys.path.append(str(Path(__file__).parents[1]))
 from sheet_cases import FOLDER, across_the_dome, dome, elbow, rms, stored_anomaly
 
-CELLS = {"dome": (200, 100, 50), "elbow": (100, 50)}
+CELLS = {"dome": (200, 100, 50), "elbow": (100, 50), "elbow_hy": (100,)}
 
 
 def store(name, case):
@@ -30,7 +30,7 @@ def comparison(name, case, reference, field):
     sheet = case.sheet()
     error = np.log(sheet.response(*case.maps) / field)
     return {
-        "case": f"{name}, {len(field)} measurements",
+        "case": f"{name.replace('_hy', ', Hy')}, {len(field)} measurements",
         "emg3d": reference,
         "anomaly": f"{100 * rms(np.log(field / sheet.background).real):.0f} %",
         "amplitude": f"{100 * rms(error.real):.1f} %",
@@ -42,13 +42,13 @@ def comparison(name, case, reference, field):
 if __name__ == "__main__":
     whole, given = dome()
     across = across_the_dome(whole)
-    cases = {"dome": whole.only(across), "elbow": elbow()}
+    cases = {"dome": whole.only(across), "elbow": elbow(), "elbow_hy": elbow().recording("hy")}
     rows = [
         comparison("dome", whole, "the dome's own data", given),
         comparison("dome", cases["dome"], "the dome's own data", given[across]),
     ]
     for name, case in cases.items():
-        if "--compare" not in sys.argv:
+        if name in (sys.argv[1:] or cases):
             store(name, case)
         for cell in CELLS[name]:
             field = case.sheet().background + stored_anomaly(name, cell)

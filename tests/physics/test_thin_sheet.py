@@ -34,6 +34,7 @@ ABOVE = [Layer(300, 0.3), Layer(400, 1.2), Layer(600, 3, anisotropy=2)]
 HOST = Layer(40, 2, anisotropy=1.5)
 BELOW = [Layer(500, 2, anisotropy=1.5), Layer(None, 8)]
 EXACTLY = {"tolerance": 1e-12}
+both_components = pytest.mark.parametrize("component", ["ex", "hy"])
 
 
 def small_case(seed=0, shape=(4, 3), **changes):
@@ -64,6 +65,7 @@ def empymod_field(survey, layers, row):
     import empymod
 
     depths = np.cumsum([0] + [layer.thickness for layer in layers[:-1]])
+    magnetic = survey.component == "hy"
     return empymod.bipole(
         src=[
             *survey.sources[row],
@@ -71,7 +73,8 @@ def empymod_field(survey, layers, row):
             survey.source_azimuths[row],
             0,
         ],
-        rec=[*survey.receivers[row], depths[1], survey.receiver_azimuths[row], 0],
+        rec=[*survey.receivers[row], depths[1], survey.receiver_azimuths[row] + 90 * magnetic, 0],
+        mrec=magnetic,
         depth=depths,
         res=[2e14] + [layer.resistivity / layer.anisotropy for layer in layers],
         aniso=np.sqrt([1] + [layer.anisotropy for layer in layers]),
@@ -80,8 +83,11 @@ def empymod_field(survey, layers, row):
     )
 
 
-def test_without_a_reservoir_the_field_is_that_of_empymod():
+@pytest.mark.parametrize(("component", "height"), [("ex", 30), ("hy", 30), ("hy", 0)])
+def test_without_a_reservoir_the_field_is_that_of_empymod(component, height):
     case = small_case()
+    survey = dataclasses.replace(case.survey, component=component, source_height=height)
+    case = dataclasses.replace(case, survey=survey)
     expected = [empymod_field(case.survey, [*ABOVE, HOST, *BELOW], row) for row in range(7)]
     nothing = np.zeros((4, 3))
     np.testing.assert_allclose(case.sheet().response(nothing, nothing), expected, rtol=1e-4)
@@ -113,6 +119,19 @@ def test_a_wide_sheet_of_conductance_alone_is_the_endless_layer_too():
     assert error_from_one_dimension(16_200, HOST.resistivity, anisotropy=1.7) < 0.02
 
 
+@pytest.mark.parametrize(("resistivity", "anisotropy"), [(50, 1), (HOST.resistivity, 1.7)])
+def test_the_magnetic_anomaly_of_a_wide_sheet_is_that_of_empymod(resistivity, anisotropy):
+    sources, turned = [[0, 0], [1000, 500], [2000, 0], [1000, -900]], [0, 20, -30, 90]
+    options = {"source_height": 30, "receiver_azimuths": turned, "component": "hy"}
+    survey = FieldSurvey(1, sources, [0, 0, 40, 90], [-2000, 0], **options)
+    x = np.arange(-8010, 8100, 180)
+    maps = [np.full((len(x), len(x)), own) for own in excess(HOST, resistivity, anisotropy)]
+    sheet = Case(survey, x, x, ABOVE, HOST, BELOW, *maps).sheet()
+    layers = [*ABOVE, Layer(40, resistivity, anisotropy=anisotropy), *BELOW]
+    endless = np.array([empymod_field(survey, layers, row) for row in range(4)])
+    assert share_of_anomaly(sheet.response(*maps), endless, sheet.background) < 0.02
+
+
 def test_the_dome_lies_within_three_per_cent_of_its_data_from_a_coarse_mesh():
     case, given = dome()
     sheet = case.sheet()
@@ -140,6 +159,14 @@ def test_an_elbow_under_anisotropic_cover_matches_emg3d():
     assert rms(np.log(sheet.response(*case.maps) / expected)) < 0.02
 
 
+def test_the_magnetic_field_over_the_elbow_matches_emg3d_on_a_coarse_mesh():
+    case = elbow().recording("hy")
+    sheet = case.sheet()
+    expected = sheet.background + stored_anomaly("elbow_hy", 100)
+    assert rms(np.log(sheet.background / expected)) > 0.25
+    assert rms(np.log(sheet.response(*case.maps) / expected)) < 0.05  # Ex has 0.04 on this mesh
+
+
 def test_the_sea_may_be_layered():
     halves = [Layer(290, 0.3), Layer(10, 0.3, sea=True), *ABOVE[1:]]
     np.testing.assert_allclose(anomaly(small_case(above=halves)), anomaly(small_case()), rtol=1e-6)
@@ -152,8 +179,9 @@ def test_the_sea_may_be_layered():
     np.testing.assert_allclose(background, marine_field(line, [*case.above, HOST, *BELOW]), 1e-4)
 
 
-def test_the_derivatives_match_finite_differences():
-    case = small_case()
+@both_components
+def test_the_derivatives_match_finite_differences(component):
+    case = small_case().recording(component)
     sheet, (resistance, conductance) = case.sheet(**EXACTLY), case.maps
     response, *derivatives = sheet.linearize(resistance, conductance)
     np.testing.assert_array_equal(response, sheet.response(resistance, conductance))
@@ -299,6 +327,7 @@ def test_relief_counts_only_where_there_is_resistance():
         ({"sources": np.ones((0, 2))}, "sources must have the shape"),
         ({"receivers": [0, np.nan]}, "receivers must be finite"),
         ({"source_height": [30, 40, 50]}, "source_height must be one value"),
+        ({"component": "hx"}, "component must be one of 'ex', 'hy', got 'hx'"),
         ({"source_height": -1}, "source_height must be between"),
         ({"source_height": 0, "receivers": [0, 900]}, "at least 10 m, got 0 at index 1"),
     ],

@@ -6,6 +6,8 @@ cubes is imported on its own, as ``lithofluid.methods.geostatistical``.
 
 from lithofluid.methods._data import neighbour_noise
 from lithofluid.methods._priors import vertical_correlation
+from lithofluid.methods.cooperative.asymmetry import asymmetry_attribute
+from lithofluid.methods.cooperative.gravity import Gravity
 from lithofluid.methods.gauss_newton.facies import gauss_newton
 from lithofluid.methods.gauss_newton.layers import Estimate, invert_layers
 from lithofluid.methods.gauss_newton.logs import invert_logs
@@ -20,10 +22,12 @@ from lithofluid.methods.two_step.rock import LinearRock
 __all__ = [
     "Estimate",
     "FullWaveform",
+    "Gravity",
     "LinearRock",
     "Lithotype",
     "PottsPrior",
     "TwoStep",
+    "asymmetry_attribute",
     "full_waveform_response",
     "gauss_newton",
     "invert_layers",

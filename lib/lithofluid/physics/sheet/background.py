@@ -58,15 +58,24 @@ class Background:
             self._downward.insert(0, admittance)
             self._passed.insert(0, passed)
 
-    def fields(self, start: float, end: float) -> Callable[[Array, Array], tuple[Array, ...]]:
+    def fields(
+        self, start: float, end: float, magnetometer: float | None = None
+    ) -> Callable[[Array, Array], tuple[Array, ...]]:
         """The fields at the depth ``end`` of unit dipoles at the lesser depth ``start``.
 
         The function returned takes the dipoles' azimuths, and how far away along x and y (2, ...)
         the fields are wanted. It gives Ex, Ey and the vertical current density.
+
+        A ``magnetometer`` at one of the two depths takes the line's current for its voltage. At
+        ``end`` it records Hy for Ex and −Hx for Ey. At ``start`` it transmits, by reciprocity.
         """
         first, last = self._level(start), self._level(end)
         at_dipole = 1 / (self._upward[first] + self._downward[first])
-        tm, te = at_dipole * np.prod(self._passed[first:last], axis=0)
+        waves = at_dipole * np.prod(self._passed[first:last], axis=0)
+        if magnetometer is not None:
+            # The waves that it records travel down from a source, or up from the sheet.
+            waves *= self._downward[last] if magnetometer == end else -self._upward[first]
+        tm, te = waves
         k = self._wavenumbers
         shared = self._hankel(tm - te, self._j1) / self._distances
         inline = shared - self._hankel(k * tm, self._j0)

@@ -10,6 +10,7 @@ So a response takes one solution for J for each receiver, however many sources t
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -46,10 +47,13 @@ class Band:
             reach=np.hypot(*np.ptp(places, axis=0)) + 1,
         )
         apart, angle = (receivers - sources)[:, :2].T, np.radians(receivers[:, 2])
-        ex, ey, _ = background.fields(earth.source, earth.seabed)(sources[:, 2], apart)
+        magnetometer = earth.seabed if survey.component == "hy" else None
+        at_seabed = background.fields(earth.source, earth.seabed, magnetometer)
+        ex, ey, _ = at_seabed(sources[:, 2], apart)
         self.direct = ex * np.cos(angle) + ey * np.sin(angle)
-        self._sources = _dipoles(background, earth.source, earth.middle, sources, grid)
-        self._receivers = _dipoles(background, earth.seabed, earth.middle, receivers, grid)
+        self._sources = _dipoles(background.fields(earth.source, earth.middle), sources, grid)
+        at_sheet = background.fields(earth.seabed, earth.middle, magnetometer)
+        self._receivers = _dipoles(at_sheet, receivers, grid)
         self.solver = Solver(partial(background.kernel, earth.top, earth.host), grid, *solving)
 
     def response(self, resistance: Array, conductance: Array) -> Array:
@@ -83,11 +87,11 @@ class Band:
         return self.direct + self._area * (conducted - resisted)[receivers.of_row, sources.of_row]
 
 
-def _dipoles(background: Background, start: float, end: float, rows: Array, grid: Grid) -> Dipoles:
-    """From a row of x, y and azimuth for each measurement, and the depths of dipoles and cells."""
+def _dipoles(fields: Callable[..., tuple[Array, ...]], rows: Array, grid: Grid) -> Dipoles:
+    """From ``Background.fields``, and a row of x, y and azimuth for each measurement."""
     distinct, of_row = np.unique(rows, axis=0, return_inverse=True)
     level = np.empty((len(distinct), 2, *grid.centres.shape[1:]), complex)
-    crossing, fields = np.empty_like(level[:, 0]), background.fields(start, end)
+    crossing = np.empty_like(level[:, 0])
     for index, (x, y, azimuth) in enumerate(distinct):
         apart = grid.centres - np.reshape([x, y], (2, 1, 1))
         level[index, 0], level[index, 1], crossing[index] = fields(azimuth, apart)

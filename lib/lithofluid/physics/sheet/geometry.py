@@ -8,7 +8,15 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lithofluid._checks import Array, as_floats, require, require_between, require_positive, store
+from lithofluid._checks import (
+    Array,
+    as_floats,
+    require,
+    require_between,
+    require_choice,
+    require_positive,
+    store,
+)
 from lithofluid.physics.marine_survey import (
     Layer,
     MarineSurvey,
@@ -25,7 +33,7 @@ class FieldSurvey:
     """Where on the map, and at which frequency, each of n CSEM measurements is made.
 
     A level electric dipole transmits, and a receiver on the seabed records one horizontal component
-    of the electric field. A value that all measurements share may be given once.
+    of the electric or magnetic field. A value that all measurements share may be given once.
 
     Parameters
     ----------
@@ -38,7 +46,10 @@ class FieldSurvey:
     source_height : float
         Above the seabed, in metres.
     receiver_azimuths : array, (n,), optional
-        The direction of the recorded component. By default it is the source's.
+        The direction of the receiver. By default it is the source's.
+    component : {"ex", "hy"}
+        The electric field along the receiver, in V/(A·m²), or the magnetic field across it (at its
+        azimuth plus 90°), in 1/m². The z axis points down, as in `MarineSurvey`.
 
     Examples
     --------
@@ -55,8 +66,10 @@ class FieldSurvey:
     _: KW_ONLY
     source_height: float
     receiver_azimuths: Array | None = None
+    component: str = "ex"
 
     def __post_init__(self) -> None:
+        require_choice("component", self.component, ("ex", "hy"))
         if self.receiver_azimuths is None:
             store(self, receiver_azimuths=self.source_azimuths)
         places = ("sources", "receivers")

@@ -95,13 +95,13 @@ class ThinSheet:
 
     @property
     def background(self) -> Array:
-        """The complex field (n,) without the reservoir, in V/(A·m²)."""
+        """The complex field (n,) without the reservoir, in the unit of the survey's component."""
         return self._in_order([band.direct for band in self._bands])
 
     def response(self, resistance: ArrayLike, conductance: ArrayLike) -> Array:
-        """The complex field (n,) in V/(A·m²), for the maps of ``resistance`` and ``conductance``.
+        """The complex field (n,), for the maps of ``resistance`` and ``conductance``.
 
-        Time dependence is exp(+iωt).
+        Ex is in V/(A·m²) and Hy in 1/m². Time dependence is exp(+iωt).
         """
         maps = self._checked(resistance, conductance)
         return self._in_order([band.response(*maps) for band in self._bands])
