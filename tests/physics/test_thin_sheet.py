@@ -262,25 +262,9 @@ def test_dipoles_straight_over_a_cell_and_each_other_are_ordinary():
     np.testing.assert_allclose(field(0), field(0.1), rtol=1e-3)
 
 
-def test_a_warm_start_gives_the_same_answer_in_fewer_steps(monkeypatch):
-    from lithofluid.physics.sheet.current import Solver
-
-    case, calls, convolve = small_case(shape=(10, 6)), [], Solver.convolve
-    monkeypatch.setattr(Solver, "convolve", lambda *args: calls.append(1) or convolve(*args))
-    answers, steps = [], []
-    for warm_start in False, True:
-        sheet = case.sheet(warm_start=warm_start)
-        sheet.response(*case.maps)
-        calls.clear()
-        answers.append(sheet.response(1.001 * case.resistance, case.conductance))
-        steps.append(len(calls))
-    np.testing.assert_allclose(*answers, rtol=1e-5)
-    assert steps[1] < 0.7 * steps[0]
-
-
 def test_another_background_gives_what_a_new_sheet_gives_and_leaves_the_first():
     case, above = small_case(), [*ABOVE[:2], Layer(600, 4)]
-    sheet = case.sheet(warm_start=True, **EXACTLY)
+    sheet = case.sheet(**EXACTLY)
     before = sheet.response(*case.maps)
     changed = sheet.with_background(above=above, below=BELOW).response(*case.maps)
     np.testing.assert_allclose(changed, case.sheet(above=above).response(*case.maps), rtol=1e-5)

@@ -34,7 +34,7 @@ class Band:
     """The response and its derivatives for the ``rows`` of a survey that share a frequency."""
 
     def __init__(
-        self, survey: FieldSurvey, rows: Array, earth: Earth, grid: Grid, solving: tuple
+        self, survey: FieldSurvey, rows: Array, earth: Earth, grid: Grid, tolerance: float
     ) -> None:
         self.rows, self._area = rows, grid.cell.prod()
         sources = np.column_stack([survey.sources, survey.source_azimuths])[rows]
@@ -54,17 +54,17 @@ class Band:
         self._sources = _dipoles(background.fields(earth.source, earth.middle), sources, grid)
         at_sheet = background.fields(earth.seabed, earth.middle, magnetometer)
         self._receivers = _dipoles(at_sheet, receivers, grid)
-        self.solver = Solver(partial(background.kernel, earth.top, earth.host), grid, *solving)
+        self._solver = Solver(partial(background.kernel, earth.top, earth.host), grid, tolerance)
 
     def response(self, resistance: Array, conductance: Array) -> Array:
-        heard = self.solver.solve(resistance, self._receivers.crossing, "receivers")
+        heard = self._solver.solve(resistance, self._receivers.crossing)
         return self._field(resistance, conductance, heard)
 
     def linearize(self, resistance: Array, conductance: Array) -> tuple[Array, Array, Array]:
         """A cell's ∂E/∂R is −area · Jʳ Jˢ, and its ∂E/∂S is area · E₀ʳ·E₀ˢ."""
         receivers, sources = self._receivers, self._sources
-        heard = self.solver.solve(resistance, receivers.crossing, "receivers")
-        sent = self.solver.solve(resistance, sources.crossing, "sources")
+        heard = self._solver.solve(resistance, receivers.crossing)
+        sent = self._solver.solve(resistance, sources.crossing)
         by_resistance = (-self._area * heard)[receivers.of_row] * sent[sources.of_row]
         levels = (self._area * receivers.level)[receivers.of_row], sources.level[sources.of_row]
         by_conductance = np.einsum("ncxy,ncxy->nxy", *levels)
@@ -75,8 +75,8 @@ class Band:
         receivers, sources = self._receivers, self._sources
         strengths = np.zeros((len(receivers.level), len(sources.level)), complex)
         np.add.at(strengths, (receivers.of_row, sources.of_row), self._area * weights)
-        heard = self.solver.solve(resistance, receivers.crossing, "receivers")
-        sent = self.solver.solve(resistance, np.tensordot(strengths, sources.crossing, 1))
+        heard = self._solver.solve(resistance, receivers.crossing)
+        sent = self._solver.solve(resistance, np.tensordot(strengths, sources.crossing, 1))
         level = np.tensordot(strengths, sources.level, 1)
         return -(heard * sent).sum(axis=0), (receivers.level * level).sum(axis=(0, 1))
 

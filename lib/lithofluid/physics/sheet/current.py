@@ -21,11 +21,8 @@ _MOST_STEPS = 2000
 class Solver:
     """Solves for J on a grid, given the ``spectrum`` of K as a function of wavenumber."""
 
-    def __init__(
-        self, spectrum: Callable[[Array], Array], grid: Grid, tolerance: float, warm_start: bool
-    ) -> None:
-        self._tolerance, self._warm_start = tolerance, warm_start
-        self.last: dict[str, Array] = {}
+    def __init__(self, spectrum: Callable[[Array], Array], grid: Grid, tolerance: float) -> None:
+        self._tolerance = tolerance
         shape, cell = grid.centres.shape[1:], grid.cell
         # An FFT repeats the sheet for ever. So K is found on a grid four times as wide, ...
         counts = np.maximum(2 * max(shape * cell) / cell, 32).astype(int)
@@ -45,17 +42,13 @@ class Solver:
         waves = fft.ifft(waves, axis=2, overwrite_x=True)[:, :, :columns]
         return fft.ifft(waves, axis=1)[:, :rows]
 
-    def solve(self, resistance: Array, incident: Array, name: str = "") -> Array:
-        """J for each J₀ in ``incident``, (count, x, y). A warm start remembers it by ``name``."""
-        guess = self.last.get(name, np.zeros_like(incident))
+    def solve(self, resistance: Array, incident: Array) -> Array:
+        """J for each J₀ in ``incident``, (count, x, y)."""
         count = max(1, _BATCH // self._spectrum.size)
         batches = [slice(start, start + count) for start in range(0, len(incident), count)]
-        found = np.vstack([self._iterate(resistance, incident[own], guess[own]) for own in batches])
-        if name and self._warm_start:
-            self.last[name] = found
-        return found
+        return np.vstack([self._iterate(resistance, incident[own]) for own in batches])
 
-    def _iterate(self, resistance: Array, incident: Array, guess: Array) -> Array:
+    def _iterate(self, resistance: Array, incident: Array) -> Array:
         """Conjugate gradients without the conjugate, as (1 + √R K √R) √R J = √R J₀ is symmetric.
 
         SciPy's solvers take one right-hand side at a time, and these share their FFTs.
@@ -63,8 +56,7 @@ class Solver:
         root = np.sqrt(resistance + 0j)
         preconditioner = 1 / (1 + self._own * resistance)
         enough = self._tolerance**2 * _power(root * incident)
-        unknown = root * guess
-        residual = root * (incident - self.convolve(root * unknown)) - unknown
+        unknown, residual = np.zeros_like(incident), root * incident
         direction, previous = np.zeros_like(unknown), np.ones_like(enough)
         for _ in range(_MOST_STEPS):
             unsolved = _power(residual) > enough

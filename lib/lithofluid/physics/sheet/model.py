@@ -45,9 +45,6 @@ class ThinSheet:
         depth or the burial, whichever is less.
     tolerance : float
         The relative residual at which the solver stops.
-    warm_start : bool
-        Start each solution from the last one. That is quicker for maps that change little, but
-        results then depend on earlier calls, within the ``tolerance``.
 
     Examples
     --------
@@ -77,10 +74,9 @@ class ThinSheet:
         cell_size: float | Sequence[float] | None = None,
         largest_cell: float | None = None,
         tolerance: float = 1e-6,
-        warm_start: bool = False,
     ) -> None:
         require_between("tolerance", tolerance, 1e-14, 0.01)
-        self._survey, self._solving = survey, (tolerance, warm_start)
+        self._survey, self._tolerance = survey, tolerance
         require_positive("thickness", thickness)
         require_positive("host_resistivity", host_resistivity)
         require_positive("host_anisotropy", host_anisotropy)
@@ -139,8 +135,6 @@ class ThinSheet:
         other = copy.copy(self)
         other._earth = Earth(above, self._earth.host, below, self._survey.source_height)
         other._bands = other._set_up()
-        for new, old in zip(other._bands, self._bands, strict=True):
-            new.solver.last = dict(old.solver.last)
         return other
 
     def check_relief(self, depths: ArrayLike, resistance: ArrayLike) -> None:
@@ -162,7 +156,9 @@ class ThinSheet:
     def _set_up(self) -> list[Band]:
         frequencies = self._survey.frequencies
         groups = [np.flatnonzero(frequencies == one) for one in np.unique(frequencies)]
-        return [Band(self._survey, rows, self._earth, self._grid, self._solving) for rows in groups]
+        return [
+            Band(self._survey, rows, self._earth, self._grid, self._tolerance) for rows in groups
+        ]
 
     def _checked(self, resistance: ArrayLike, conductance: ArrayLike) -> tuple[Array, Array]:
         """The two maps, on the cells that are computed."""
