@@ -11,6 +11,7 @@ from lithofluid.methods.cooperative.gravity import Gravity
 from lithofluid.methods.gauss_newton.facies import gauss_newton
 from lithofluid.methods.gauss_newton.layers import Estimate, invert_layers
 from lithofluid.methods.gauss_newton.logs import invert_logs
+from lithofluid.methods.gauss_newton.rock import RockRelations
 from lithofluid.methods.gauss_newton.stages import three_stages
 from lithofluid.methods.gauss_newton.waveform import FullWaveform, full_waveform_response
 from lithofluid.methods.markov_field.inversion import markov_field
@@ -26,6 +27,7 @@ __all__ = [
     "LinearRock",
     "Lithotype",
     "PottsPrior",
+    "RockRelations",
     "TwoStep",
     "asymmetry_attribute",
     "full_waveform_response",

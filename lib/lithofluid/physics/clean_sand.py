@@ -174,14 +174,14 @@ class RaymerRock:
     def _properties(self, porosity: Quantity, saturation: Quantity) -> tuple[Quantity, ...]:
         fluid_density = voigt(self.hydrocarbon_density, self.water_density, saturation)
         if self.fluid_mixing == "velocity":
-            oil = _velocity(self.hydrocarbon_bulk, self.hydrocarbon_density)
-            fluid = voigt(oil, _velocity(self.water_bulk, self.water_density), saturation)
+            oil = velocity(self.hydrocarbon_bulk, self.hydrocarbon_density)
+            fluid = voigt(oil, velocity(self.water_bulk, self.water_density), saturation)
         else:
             modulus = voigt(self.hydrocarbon_bulk, self.water_bulk, saturation)
-            fluid = _velocity(modulus, fluid_density)
+            fluid = velocity(modulus, fluid_density)
         vp = raymer(
             porosity,
-            solid_velocity=_velocity(self.grain_bulk + self.grain_shear / 0.75, self.grain_density),
+            solid_velocity=velocity(self.grain_bulk + self.grain_shear / 0.75, self.grain_density),
             fluid_velocity=fluid,
             solid_density=self.grain_density,
             fluid_density=fluid_density,
@@ -209,7 +209,7 @@ class RaymerRock:
         )
 
 
-def _velocity(modulus: Quantity, density: Quantity) -> Quantity:
+def velocity(modulus: Quantity, density: Quantity) -> Quantity:
     return (1e6 * modulus / density) ** 0.5
 
 

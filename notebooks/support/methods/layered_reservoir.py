@@ -4,6 +4,7 @@ The paper's text gives the rock, the surveys' spacing and the reservoir's averag
 values, the shale, the depths and the noise are ours.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -12,11 +13,12 @@ from scipy.special import ndtri
 
 from lithofluid._checks import Array, Seed, require_count, require_positive
 from lithofluid.inference import Csem, simulate
-from lithofluid.methods import Estimate, FullWaveform, invert_layers, three_stages
+from lithofluid.methods import Estimate, FullWaveform, invert_layers, invert_logs, three_stages
 from lithofluid.methods.gauss_newton.solver import with_shale
 from lithofluid.methods.gauss_newton.stages import averaging
-from lithofluid.physics import Layer, MarineSurvey, RaymerRock, Ricker
+from lithofluid.physics import Layer, MarineSurvey, RaymerRock, Ricker, RockPhysics
 from lithofluid.priors import Gaussian, Well
+from lithofluid.priors.well import GEOPHYSICAL
 
 ROCK = RaymerRock()
 THICKNESS = (8.0, 13.0, 9.0, 14.0, 12.0, 7.0, 15.0, 10.0, 12.0)
@@ -88,6 +90,32 @@ def reservoir_logs(seed: Seed) -> Well:
     truth = TRUTH[np.searchsorted(np.cumsum(THICKNESS), depth)]
     scatter = np.random.default_rng(seed).normal(0, LOG_NOISE, (len(depth), 4))
     return Well("reservoir", depth, *np.exp(reservoir_model(truth) + scatter).T, *truth.T)
+
+
+def relation_costs(rocks: Mapping[str, RockPhysics], seeds: int) -> pd.DataFrame:
+    """How well each of the ``rocks`` inverts logs that follow ``ROCK``, over all depths and seeds.
+
+    Intervals are the central 90 %. The misfit is the rms residual, in units of the logs' noise.
+    """
+    require_count("seeds", seeds)
+    wells, rows = [reservoir_logs(seed) for seed in range(seeds)], {}
+    truth = np.array([well.table(("porosity", "water_saturation")) for well in wells])
+    logs = np.log([well.table(GEOPHYSICAL) for well in wells])
+    for name, rock in rocks.items():
+        found = [invert_logs(PRIOR, well, rock=rock, noise=LOG_NOISE) for well in wells]
+        mean, covariance = map(np.array, zip(*found, strict=True))
+        error, std = mean - truth, np.sqrt(np.einsum("skii->ski", covariance))
+        rms = np.sqrt(np.mean(error**2, axis=(0, 1)))
+        covered = 100 * np.mean(abs(error) <= ndtri(0.95) * std, axis=(0, 1))
+        residual = (logs - rock.log_properties(with_shale(mean))) / LOG_NOISE
+        rows[name] = {
+            "porosity error": rms[0],
+            "saturation error": rms[1],
+            "porosity covered (%)": covered[0],
+            "saturation covered (%)": covered[1],
+            "misfit": np.sqrt(np.mean(residual**2)),
+        }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("inverted with")
 
 
 def run_stages(

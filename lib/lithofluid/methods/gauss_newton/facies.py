@@ -54,7 +54,7 @@ def gauss_newton(
         The same seed gives the same result.
     samples : int
         How many draws to label.
-    rock : RockModel or RaymerRock, optional
+    rock : RockModel, RaymerRock or RockRelations, optional
         One model for all layers. By default a smooth blend of the facies' own models. Its error is
         measured against them, and enters the posterior.
     correlation : array_like, (layers, layers), optional

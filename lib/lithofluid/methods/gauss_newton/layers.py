@@ -81,7 +81,7 @@ def invert_layers(
         layers in turn. Without shale volume, the rock is clean.
     data_sets : list of DataSet
         Any kinds of data. Their own unknowns, such as a wavelet's scale, are solved for too.
-    rock : RockModel or RaymerRock
+    rock : RockModel, RaymerRock or RockRelations
         The one model of all layers.
     layers : int
         The number of layers.

@@ -37,7 +37,7 @@ def invert_logs(
         Of n fractions: porosity, water saturation and, optionally, shale volume.
     well : Well
         With any of Vp, Vs, density and resistivity. A depth without any returns the prior.
-    rock : RockModel or RaymerRock
+    rock : RockModel, RaymerRock or RockRelations
         The one model of all depths.
     noise : array_like, (4,)
         The relative error of those four logs, the rock model's included.

@@ -35,7 +35,10 @@ def descend_from_prior(
 
 def require_rock(rock: object) -> None:
     if not all(hasattr(rock, part) for part in ("bounds", "log_properties", "jacobian")):
-        raise ValueError(f"rock must be a rock model, got a {type(rock).__name__}")
+        raise ValueError(
+            f"rock must be a rock model, got a {type(rock).__name__}. "
+            "RockRelations makes one from names and functions"
+        )
 
 
 def usable_bounds(bounds: Array) -> Array:
