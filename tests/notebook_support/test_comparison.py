@@ -82,7 +82,7 @@ def test_the_baseline_is_the_prior(prior, cases):
 
 
 def test_every_method_gets_three_settings_and_is_scored_and_drawn(prior, cases):
-    methods = comparison.contenders(loop_steps=20, field_steps=20)
+    methods = comparison.contenders(loop_steps=20, field_steps=20, growth=1)
     assert [len(method.settings) for method in methods.values()] == [1] + 7 * [3]
     scores = comparison.compare(methods, prior, cases[:2], 0)
     assert np.isfinite(scores[list(comparison.SCORES)]).all(axis=None)

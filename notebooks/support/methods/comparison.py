@@ -67,9 +67,12 @@ class Method:
             yield posterior
 
 
-def contenders(*, loop_steps: int, field_steps: int, search: str = "exact") -> dict[str, Method]:
+def contenders(
+    *, loop_steps: int, field_steps: int, growth: int = 16, search: str = "exact"
+) -> dict[str, Method]:
     """The prior alone, and each method with three settings. The rival samplers run four chains.
 
+    Chains that disagree run on, to at most ``growth`` times their steps.
     ``search`` is the ``method`` of :func:`lithofluid.invert` that the thesis's variants use.
     """
     alphas = {"α of the prior": {}, "α = 0.25": {"alpha": 0.25}, "α = 0.5": {"alpha": 0.5}}
@@ -89,7 +92,8 @@ def contenders(*, loop_steps: int, field_steps: int, search: str = "exact") -> d
 
     def loop(prior: Prior, data: Any, seed: Any, memory: float = 0.0) -> Posterior:
         correlation = memory ** lags(prior.layers)
-        return single_loop(prior, data, seed=seed, steps=loop_steps, correlation=correlation)
+        length: dict[str, Any] = {"steps": loop_steps, "max_steps": growth * loop_steps}
+        return single_loop(prior, data, seed=seed, correlation=correlation, **length)
 
     def potts(prior: Prior, data: Any, seed: Any, beta: float) -> Posterior:
         own = PottsPrior.from_prior(prior, beta=beta)

@@ -103,18 +103,22 @@ def prior_check_figure(prior: Prior, posterior: Posterior) -> Figure:
     axes[0].bar(prior.names, drawn, color=style.facies_colors(prior.names))
     axes[0].plot(shares, "_", color="black", markersize=22)
     axes[0].set_ylabel(LABELS["probability"])
-    gaussians = [facies.petrophysical for facies in prior.facies if facies.petrophysical]
+    kept = [_within_bounds(facies) for facies in prior.facies]
     for i, (panel, name) in enumerate(zip(axes[1:], PETROPHYSICAL, strict=True)):
-        draws, grid = (
-            posterior.properties[name].means.ravel(),
-            np.linspace(_RANGES[i][0], _RANGES[i][1], 200),
-        )
-        panel.hist(draws, 40, _RANGES[i], density=True, alpha=0.5, label="Chains")
-        bells = [np.exp(-0.5 * ((grid - g.mean[i]) / g.std[i]) ** 2) / g.std[i] for g in gaussians]
-        panel.plot(grid, shares @ bells / np.sqrt(2 * np.pi), color="black", label="Prior")
+        draws, (low, high) = posterior.properties[name].means.ravel(), _RANGES[i]
+        edges = np.linspace(low, high, 41)
+        panel.hist(draws, edges.tolist(), density=True, alpha=0.5, label="Chains")
+        densities = [np.histogram(own[:, i], edges, density=True)[0] for own in kept]
+        panel.plot((edges[1:] + edges[:-1]) / 2, shares @ densities, color="black", label="Prior")
         panel.set(xlabel=f"{_SHORT[i]}\n(fraction)", ylabel="Density" if i == 0 else "")
     figure.legend(*axes[1].get_legend_handles_labels(), loc="outside lower center", ncols=2)
     return figure
+
+
+def _within_bounds(facies: Any) -> Array:
+    """Draws of a facies' petrophysics, less those that break its rock model's bounds."""
+    draws, (low, high) = facies.petrophysical.sample(100_000, seed=0), facies.rock.bounds.T
+    return draws[np.all((draws > low) & (draws < high), axis=1)]
 
 
 def section_figure(results: Mapping[str, tuple[Array, Array]]) -> Figure:
