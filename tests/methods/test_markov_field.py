@@ -1,5 +1,7 @@
 import itertools
+import re
 from dataclasses import replace
+from importlib import import_module
 
 import numpy as np
 import pytest
@@ -9,7 +11,7 @@ from lithofluid.inference import ConvergenceWarning, Csem, Padding, Seismic, sim
 from lithofluid.methods import Lithotype, PottsPrior, markov_field
 from lithofluid.methods.markov_field.conditionals import swendsen_wang, wolff
 from lithofluid.methods.markov_field.likelihood import Term
-from lithofluid.physics import Layer, MarineSurvey, Ricker
+from lithofluid.physics import Layer, MarineSurvey, Ricker, RockModel
 from lithofluid.priors import Facies, Gaussian, MarkovChain, Prior
 
 MEANS = np.log([[2600, 1250, 2.3, 2], [2750, 1450, 2.2, 1], [2600, 1450, 2.15, 12]])
@@ -64,7 +66,7 @@ def test_no_data_return_the_prior():
 
 
 @pytest.mark.parametrize(("angles", "noise"), [((10, 40), 0.055), (range(0, 43, 7), 0.11)])
-def test_posterior_matches_importance_sampling(angles, noise):
+def test_posterior_matches_importance_sampling(angles, noise, monkeypatch):
     data, generator, count = surveys(angles, noise), np.random.default_rng(1), 450_000
     columns, energy = potts(3, 1.0)
     drawn = generator.choice(columns, count, p=softmax(energy))
@@ -79,18 +81,58 @@ def test_posterior_matches_importance_sampling(angles, noise):
     weights = np.exp(logs - logsumexp(logs))
     assert 1 / np.sum(weights**2) > 2400
 
-    options = {"steps": 2000, "chains": 12, "noise_range": (0.7, 1.5), "first": data[:1]}
-    posterior = markov_field(PRIOR, data, seed=0, **options)
     expected = np.tensordot(weights, np.eye(3)[drawn], 1)
     assert abs(expected - 1 / 3).max() > 0.25
-    np.testing.assert_allclose(posterior.facies_probability, expected, atol=0.04)
-    for i, name in enumerate(["vp", "vs", "density", "resistivity"]):
-        mean, draws = weights @ models[..., i], posterior.properties[name].means
-        std = np.sqrt(weights @ (models[..., i] - mean) ** 2)
-        assert np.all(abs(draws.mean(axis=0) - mean) < 0.12 * std)
-        np.testing.assert_allclose(draws.std(axis=0), std, rtol=0.1)
-    factors = posterior.diagnostics["noise_factors"]["seismic"].mean(axis=(0, 1))
-    np.testing.assert_allclose(factors, weights @ levels[0], atol=0.03)
+
+    options = {"chains": 12, "noise_range": (0.7, 1.5), "first": data[:1]}
+    posteriors = [markov_field(PRIOR, data, seed=0, steps=2000, **options)]
+    assert posteriors[0].diagnostics["steps"] == 2000
+    if len(angles) == 2:  # again, with a limit that forces a second, tempered round
+        monkeypatch.setattr(import_module(markov_field.__module__), "R_HAT", 0)
+        with pytest.warns(ConvergenceWarning, match="after 2,000 steps"):
+            posteriors += [markov_field(PRIOR, data, seed=0, max_steps=2000, **options)]
+    for posterior in posteriors:
+        np.testing.assert_allclose(posterior.facies_probability, expected, atol=0.04)
+        for i, name in enumerate(["vp", "vs", "density", "resistivity"]):
+            mean, draws = weights @ models[..., i], posterior.properties[name].means
+            std = np.sqrt(weights @ (models[..., i] - mean) ** 2)
+            assert np.all(abs(draws.mean(axis=0) - mean) < 0.12 * std)
+            np.testing.assert_allclose(draws.std(axis=0), std, rtol=0.1)
+        factors = posterior.diagnostics["noise_factors"]["seismic"].mean(axis=(0, 1))
+        np.testing.assert_allclose(factors, weights @ levels[0], atol=0.03)
+
+
+def test_the_warnings_advice_finds_both_sides_of_a_critical_angle_in_proportion():
+    """At 45° one amplitude fits two Vp ratios, on either side of √2, with a peak between them."""
+    velocities, variance = np.array([1.0, 1, 0, 0]), 0.3**2
+    covariance = variance * np.outer(velocities, velocities) + np.diag([1e-10, 1e-10, 1e-10, 1])
+    prior = PottsPrior([Lithotype("rock", Gaussian(MEANS[0], covariance))], 2, 20.0)
+    data = Seismic([12], [[45]], observed=[0.5], noise=1e-3, wavelet=Ricker(30), layer_time_ms=12)
+    ratios, critical = np.linspace(-1, 1, 100_001), np.log(2) / 2
+    models = MEANS[0] + np.outer(ratios, [0, 1])[..., None] * velocities
+    responses = data._evaluator(2, 4)(models, np.empty((len(models), 0)), 0)[0][:, 0]
+    weights = softmax(-(((0.5 - responses) / 1e-3) ** 2) / 2 - ratios**2 / (4 * variance))
+
+    options = {"seed": 0, "steps": 600, "chains": 24, "noise_range": (1, 1)}
+    with pytest.warns(ConvergenceWarning, match="after 600 steps") as caught:
+        markov_field(prior, [data], max_steps=600, **options)
+    advised = int(re.search(r"max_steps=(\d+)", str(caught[0].message))[1])
+    posterior = markov_field(prior, [data], max_steps=advised, **options)
+    assert posterior.diagnostics["converged"]
+    assert 600 < posterior.diagnostics["steps"] < advised
+    past_critical = np.diff(posterior.properties["vp"].means) > critical
+    shares = past_critical.reshape(24, -1).mean(axis=1)
+    assert np.mean((shares > 0) & (shares < 1)) > 0.5  # most chains see both sides
+    assert shares.mean() == pytest.approx(weights @ (ratios > critical), abs=0.15)
+
+
+def test_the_tie_to_saturation_rejects_draws_outside_the_rock_models_bounds():
+    fractions = Gaussian([0.2, 1.0, 0.2], np.diag([0.02, 0.1, 0.03]) ** 2)
+    parts = {"rock": RockModel(), "petrophysical": fractions, "rock_error": np.full(4, 0.02)}
+    facies = Facies("brine", ROCKS[1].geophysical, **parts)
+    field = PottsPrior.from_prior(Prior([facies], MarkovChain([[1.0]]), 3, 20.0))
+    half_normal = 1 - 0.1 * abs(np.random.default_rng(0).standard_normal(100_000))
+    assert field.lithotypes[0].joint.mean[5] == pytest.approx(np.log(half_normal).mean(), abs=0.004)
 
 
 @pytest.mark.parametrize("wet", [False, True])
@@ -124,8 +166,9 @@ def test_correlated_noise_matches_its_dense_covariance_with_a_gap():
 def test_a_seed_repeats_a_run_from_an_ordinary_prior_and_short_chains_warn():
     facies = [Facies(r.name, r.geophysical, pay=r.name == "oil") for r in ROCKS]
     prior = Prior(facies, MarkovChain(np.full((3, 3), 1 / 3)), 3, 20.0)
-    with pytest.warns(ConvergenceWarning, match="R-hat"):
-        one, two = (markov_field(prior, surveys(noise=1e-4), seed=3, steps=20) for _ in range(2))
+    options = {"seed": 3, "steps": 20, "max_steps": 40}
+    with pytest.warns(ConvergenceWarning, match="after 40 steps"):
+        one, two = (markov_field(prior, surveys(noise=1e-4), **options) for _ in range(2))
     np.testing.assert_array_equal(one.properties["vp"].means, two.properties["vp"].means)
     assert list(one.pay) == [False, False, True]
     assert "porosity" not in one.properties
@@ -135,6 +178,7 @@ def test_a_seed_repeats_a_run_from_an_ordinary_prior_and_short_chains_warn():
     ("change", "message"),
     [
         (lambda s, c: {"steps": 5}, "steps must be .* got 5"),
+        (lambda s, c: {"max_steps": 999}, "max_steps must be .* got 999"),
         (lambda s, c: {"noise_range": (2, 1)}, r"noise_range .* got \(2, 1\)"),
         (lambda s, c: {"noise_correlation_ms": -1}, "noise_correlation_ms .* got -1"),
         (lambda s, c: {"first": [replace(s)]}, "first must name some of data_sets"),

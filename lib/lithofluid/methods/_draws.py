@@ -62,23 +62,6 @@ def run_in_rounds(
     return history, kept, run | {"r_hat": worst, "converged": worst <= limit}
 
 
-def thinning(steps: int) -> int:
-    """The number of steps from one kept draw to the next."""
-    return -(-steps // _KEPT)
-
-
-def diagnose(method: str, chains: int, steps: int, r_hat: float, limit: float) -> dict[str, Any]:
-    """The diagnostics that both samplers give. Warns the sampler's caller if chains disagree."""
-    if r_hat > limit:
-        message = (
-            f"the chains disagree after {steps:,} steps, with R-hat {r_hat:.2f} "
-            f"(wanted under {limit}): allow more steps"
-        )
-        warnings.warn(message, ConvergenceWarning, stacklevel=3)
-    run = {"method": method, "chains": chains, "steps": steps, "burn_in": steps // 2}
-    return run | {"r_hat": r_hat, "converged": r_hat <= limit}
-
-
 def summaries(
     models: Array, fractions: Array | None, pay: Array, thickness: float
 ) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Figures of the CO2 reservoir and its inversions."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -40,8 +41,9 @@ def plot_crossplots(well: Site) -> Figure:
         for panel, pair in zip(axes, pairs, strict=True):
             panel.scatter(*pair, s=9, color=color, edgecolors="0.3", linewidths=0.2)
     names = ("impedance", "vp_vs"), ("porosity", "density"), ("water_saturation", "resistivity")
-    for panel, (x, y) in zip(axes, names, strict=True):
-        panel.set(xlabel=QUANTITIES[x], ylabel=QUANTITIES[y])
+    titles = "What seismic data see", "Porous rock is lighter", "Less water, more resistive"
+    for panel, (x, y), title in zip(axes, names, titles, strict=True):
+        panel.set(xlabel=QUANTITIES[x], ylabel=QUANTITIES[y], title=title)
     axes[2].set_yscale("log")
     label_panels(axes)
     facies_legend(figure, NAMES)
@@ -50,7 +52,7 @@ def plot_crossplots(well: Site) -> Figure:
 
 def plot_profiles(cases: Mapping[str, tuple[Posterior, Site]], names: Sequence[str]) -> Figure:
     """A row for each case and a column for each quantity: median, 95 % interval and truth."""
-    size = WIDTH, 0.8 + 2.1 * len(cases)
+    size = WIDTH, 0.8 + 2.2 * len(cases)
     figure, axes = plt.subplots(
         len(cases), len(names), figsize=size, sharex="col", sharey=True, squeeze=False
     )
@@ -61,7 +63,9 @@ def plot_profiles(cases: Mapping[str, tuple[Posterior, Site]], names: Sequence[s
                 _draw(panel, values[name], place.truth[name])
             else:
                 panel.text(0.5, 0.5, "not\nestimated", ha="center", transform=panel.transAxes)
-        row[0].set_ylabel(f"{title}\nDepth (m)")
+        remark = "" if posterior.diagnostics["converged"] else " (rough: the chains disagree)"
+        row[0].set_title(title + remark, loc="left")
+        row[0].set_ylabel("Depth (m)")
     for panel, name in zip(axes[-1], names, strict=True):
         panel.set(xlabel=_LABELS[name], xscale="log" if name == "resistivity" else "linear")
     figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
@@ -82,7 +86,7 @@ def plot_lithotypes(cases: Mapping[str, tuple[Posterior, Site]]) -> Figure:
         draw_facies(true, place.column, NAMES, **_DEPTHS)
         true.set_xticks([0], ["True"], rotation=90)
         draw_facies_probability(panel, probability, NAMES, **_DEPTHS)
-        panel.set_title(title)
+        panel.set_title(textwrap.fill(title, 16))
     facies_legend(figure, NAMES)
     return figure
 

@@ -97,7 +97,7 @@ def contenders(
 
     def potts(prior: Prior, data: Any, seed: Any, beta: float) -> Posterior:
         own = PottsPrior.from_prior(prior, beta=beta)
-        return markov_field(own, data, seed=seed, steps=field_steps)
+        return markov_field(own, data, seed=seed, steps=field_steps, max_steps=growth * field_steps)
 
     variants: dict[str, dict[str, Any]] = {
         "as published": {},

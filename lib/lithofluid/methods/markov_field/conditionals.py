@@ -52,12 +52,18 @@ def wolff(labels: Array, densities: Array, beta: float, generator: Generator) ->
 
 @compiled
 def draw_levels(
-    levels: Array, squares: Array, places: Array, counts: Array, bounds: Array, generator: Generator
+    levels: Array,
+    squares: Array,
+    places: Array,
+    counts: Array,
+    powers: Array,
+    bounds: Array,
+    generator: Generator,
 ) -> None:
     """Slice-sample the near and far noise factors (chains, 2), uniform within ``bounds`` (eq. 9).
 
     Each angle or offset has one of the ``places``, from 0 to 1, and ``counts`` of samples.
-    ``squares`` holds each chain's sum of squared residuals there.
+    ``squares`` holds each chain's sum of squared residuals there, and ``powers`` temper it.
     """
     for chain in range(len(levels)):
         for end in range(2):
@@ -66,7 +72,8 @@ def draw_levels(
                 density, near, far = 0.0, levels[chain, 0], levels[chain, 1]
                 for g in range(len(places)):
                     factor = near + places[g] * (far - near)
-                    density -= counts[g] * math.log(factor) + squares[chain, g] / (2 * factor**2)
+                    misfit = counts[g] * math.log(factor) + squares[chain, g] / (2 * factor**2)
+                    density -= powers[chain, g] * misfit
                 if attempt == 0:
                     floor = density + math.log(generator.random())
                 elif density >= floor:

@@ -6,22 +6,20 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from tqdm import tqdm
 
 from lithofluid._checks import Array, Seed, as_floats, require_count
 from lithofluid.inference import DataSet, Posterior
 from lithofluid.inference._fast.threads import one_blas_thread
 from lithofluid.inference.convergence import split_r_hat
 from lithofluid.methods._data import checked_list
-from lithofluid.methods._draws import diagnose, summaries, thinning
+from lithofluid.methods._draws import run_in_rounds, summaries
 from lithofluid.methods.markov_field.chains import Chains
 from lithofluid.methods.markov_field.likelihood import Reflectivity, make_terms
 from lithofluid.methods.markov_field.lithotypes import PottsPrior
+from lithofluid.methods.markov_field.schedule import Schedule
 from lithofluid.priors import Prior
 
 R_HAT = 1.2  # the paper's limit
-_ADAPTATIONS = 10
-_FIRST_POWER = 1e-3
 
 
 def markov_field(
@@ -30,6 +28,7 @@ def markov_field(
     *,
     seed: Seed = None,
     steps: int = 1000,
+    max_steps: int | None = None,
     chains: int = 4,
     first: Sequence[DataSet] = (),
     noise_range: tuple[float, float] = (0.5, 2.0),
@@ -47,7 +46,11 @@ def markov_field(
     seed : int or numpy.random.Generator, optional
         The same seed gives the same result.
     steps : int
-        Of each chain. A step is about ten moves a layer. The first half is burn-in.
+        Of each chain, in the first round. While the chains disagree, a further round doubles
+        their length, with parallel tempering. The first half is always burn-in. A step is about
+        ten moves a layer.
+    max_steps : int, optional
+        No round takes a chain past this. By default it is 16 times ``steps``.
     chains : int
         How many run, from different starts.
     first : list of Seismic and Csem
@@ -68,7 +71,7 @@ def markov_field(
     Warns
     -----
     ConvergenceWarning
-        If an R-hat exceeds 1.2.
+        If an R-hat still exceeds 1.2 in the last round.
 
     Examples
     --------
@@ -87,7 +90,6 @@ def markov_field(
     field = PottsPrior.from_prior(prior) if isinstance(prior, Prior) else prior
     checked_list("data_sets", data_sets)
     checked_list("first", first)
-    require_count("steps", steps, 20)
     require_count("chains", chains, 2)
     bounds = as_floats("noise_range", noise_range).copy()
     if bounds.shape != (2,) or not 0 < bounds[0] <= bounds[1]:
@@ -100,43 +102,34 @@ def markov_field(
         raise ValueError(f"first must name some of data_sets, got another {name} data set")
     early = [term for term, data in zip(terms, data_sets, strict=True) if data in first] or terms
 
-    generator, thin, burn_in = np.random.default_rng(seed), thinning(steps), steps // 2
+    generator = np.random.default_rng(seed)
     seismic = Reflectivity(terms, field.layers, noise_correlation_ms)
     run = Chains(field, terms, seismic, (order, elastic), bounds, chains, generator)
-    states = np.empty((chains, -(-steps // thin), len(order)))
-    columns = np.empty((*states.shape[:2], field.layers), np.int8)
-    levels, moved = np.empty((*states.shape[:2], len(terms), 2)), np.zeros(chains)
+    schedule = Schedule(run, terms, early, progress)
     with one_blas_thread():
-        for step in tqdm(range(steps), unit="step", disable=not progress):
-            if step < burn_in and step % -(-burn_in // _ADAPTATIONS) == 0:
-                done = -(-step // thin)
-                history = states[:, 2 * done // 3 : done] if done else run.states[:, None]
-                run.adapt(early if step < 0.3 * burn_in else terms, history)
-            # The data come in gently over the first part of burn-in.
-            moved += run.step(_FIRST_POWER ** max(0, 1 - step / (0.6 * burn_in))) * (
-                step >= burn_in
-            )
-            if step % thin == 0:
-                states[:, step // thin], columns[:, step // thin] = run.states, run.columns
-                for i, term in enumerate(terms):
-                    levels[:, step // thin, i] = run.levels[term]
+        history, (columns, states, levels), diagnostics = run_in_rounds(
+            "markov_field", schedule.advance, _r_hat, steps=steps, max_steps=max_steps, limit=R_HAT
+        )
 
-    kept = np.s_[:, -(-burn_in // thin) :]
-    indicators = columns[kept][..., None] == np.arange(len(field.names))
-    # A rare lithotype that one chain met briefly is no sign of disagreement: hence the floor.
-    r_hat = max(
-        split_r_hat(indicators, floor=0.01), *map(split_r_hat, (states[kept], levels[kept]))
-    )
     names = [term.name for term in terms]
     names = [f"{name} {i + 1}" if name in names[:i] else name for i, name in enumerate(names)]
-    diagnostics = diagnose("markov_field", chains, steps, r_hat, R_HAT) | {
-        "acceptance": float(moved.mean() / (steps - burn_in)),
-        "noise_factors": {name: levels[kept][:, :, i] for i, name in enumerate(names)},
-        "nuisances": {n: states[kept][..., t.nuisances] for n, t in zip(names, terms, strict=True)},
+    diagnostics |= {
+        "acceptance": schedule.acceptance,
+        "noise_factors": {name: levels[:, :, i] for i, name in enumerate(names)},
+        "nuisances": {n: states[..., t.nuisances] for n, t in zip(names, terms, strict=True)},
     }
-    rest = _summaries(field, columns[kept], states[kept], generator)
-    rest |= {"diagnostics": diagnostics, "chains": columns}
-    return Posterior.from_samples(field.names, field.pay, field.thickness, columns[kept], **rest)
+    rest = _summaries(field, columns, states, generator)
+    rest |= {"diagnostics": diagnostics, "chains": history[0]}
+    return Posterior.from_samples(field.names, field.pay, field.thickness, columns, **rest)
+
+
+def _r_hat(columns: Array, states: Array, levels: Array) -> float:
+    """The worst R-hat of any lithotype, property, nuisance, noise factor or Vp ratio."""
+    indicators = columns[..., None] == np.unique(columns)
+    # Chains on either side of a critical angle may differ in little but that interface's ratio.
+    vp_ratios = np.diff(states[..., : 4 * columns.shape[-1] : 4])
+    # A rare lithotype that one chain met briefly is no sign of disagreement: hence the floor.
+    return max(split_r_hat(indicators, floor=0.01), *map(split_r_hat, (states, levels, vp_ratios)))
 
 
 def _summaries(

@@ -28,12 +28,11 @@ from lithofluid.methods.markov_field.stand_in import (
 
 
 class Target(NamedTuple):
-    """What the moves sample: the prior, times the stand-in raised to ``power``."""
+    """What the moves sample: the prior, times each chain's stand-in raised to ``power``."""
 
     rocks: Array
     beta: float
-    curvature: Array
-    gradient_at_zero: Array
+    stand_ins: Array  # each chain's curvature and, in the last row, its gradient at zero
     power: float
 
 
@@ -42,16 +41,42 @@ class Blocks(NamedTuple):
 
     order: Array  # the elastic unknowns, and then the electric ones
     elastic: int  # how many the first are
-    axes: Array  # in that order, a square root of each block's covariance in the chain's history
+    axes: Array  # in that order, a square root of each block's covariance in each chain's history
 
 
 class ExactSeismic(NamedTuple):
-    """The arguments of ``seismic_rise`` that describe the data."""
+    """The seismic data, as ``likelihood.Reflectivity`` describes them."""
 
     padding: Array
     spread: float
     angles: Array
-    forms: Array
+    traces: Array  # each trace's quadratic form, under its stated noise
+    trace_angles: Array  # its place among the angles
+    weights: Array  # its weight in each chain
+
+
+@compiled
+def walk_all(
+    target: Target,
+    blocks: Blocks,
+    seismic: ExactSeismic,
+    moves: int,
+    columns: Array,
+    states: Array,
+    generator: Generator,
+) -> Array:
+    """Move every chain in place, and return the rise of the log-likelihood that each used."""
+    traces, rises = seismic.traces, np.empty(len(states))
+    for chain in range(len(states)):
+        forms = np.zeros((len(seismic.angles), traces.shape[1], traces.shape[2]))
+        for trace, angle in enumerate(seismic.trace_angles):
+            weight = seismic.weights[chain, trace]
+            for i in range(traces.shape[1]):
+                for j in range(traces.shape[2]):
+                    forms[angle, i, j] += weight * traces[trace, i, j]
+        labels, state = columns[chain], states[chain]
+        rises[chain] = _walk(target, blocks, seismic, forms, chain, moves, labels, state, generator)
+    return rises
 
 
 @compiled
@@ -104,19 +129,22 @@ def _direction(
 
 
 @compiled
-def walk(
+def _walk(
     target: Target,
     blocks: Blocks,
     seismic: ExactSeismic,
+    forms: Array,
+    chain: int,
     moves: int,
     labels: Array,
     state: Array,
     generator: Generator,
 ) -> float:
     """Make about ``moves`` moves in place, and return the rise of the log-likelihood they used."""
-    rocks, beta, curvature, gradient_at_zero, power = target
-    order, elastic, axes = blocks
-    padding, spread, angles, forms = seismic
+    rocks, beta, power = target.rocks, target.beta, target.power
+    curvature, gradient_at_zero = target.stand_ins[chain, :-1], target.stand_ins[chain, -1]
+    order, elastic, axes = blocks.order, blocks.elastic, blocks.axes[chain]
+    padding, spread, angles = seismic.padding, seismic.spread, seismic.angles
     layers, unknowns, size = len(labels), len(state), len(curvature)
     work, factor = np.zeros((WORK_ROWS, size)), np.empty((2, elastic + 1, elastic))
     densities, index = np.empty((layers, len(rocks))), np.empty(2 * layers + size, np.int64)

@@ -11,6 +11,11 @@ from lithofluid._checks import Array, require_between
 from lithofluid.inference import Csem, Seismic
 from lithofluid.inference._fast.evaluators import Mode
 from lithofluid.inference.whitening import present_values
+from lithofluid.methods.markov_field.kernel import ExactSeismic
+from lithofluid.methods.markov_field.stand_in import features
+
+_KNOTS = 4  # the most angles or offsets at which the stand-in follows the data's weights
+_CSEM_EXPONENT = 0.15  # CSEM data are nearly linear, so tempering softens them little
 
 
 class Term:
@@ -43,6 +48,13 @@ class Term:
             place[present], return_inverse=True, return_counts=True
         )
         self.places, self.counts = (places - places[0]) / (np.ptp(places) or 1), counts
+        self.knots = np.unique(np.linspace(0, len(places) - 1, _KNOTS).round().astype(int))
+        # How far tempering softens each angle or offset, from 0 to 1. Steep angles make the modes.
+        # The others are nearly linear, and keep a tempered chain near the models that fit.
+        if self.electric:
+            self.exponents = np.full(len(places), _CSEM_EXPONENT)
+        else:
+            self.exponents = np.minimum(np.tan(np.radians(places)) ** 4, 1)
         self.sum_by_group = sparse.csr_array(
             (np.ones(present.size), (self.group, range(present.size)))
         )
@@ -58,14 +70,16 @@ class Term:
     def factors(self, levels: Array) -> Array:
         return levels[..., :1] + self.places * (levels[..., 1:] - levels[..., :1])
 
-    def add_stand_in(
-        self, centre: Array, levels: Array, curvature: Array, gradient_at_zero: Array
-    ) -> None:
-        """Add the curvature, and the gradient at zero, of a response linear about ``centre``.
+    def stand_in(self, history: Array) -> Array:
+        """The stand-in of a response that is linear about the mean of some states.
+
+        It comes in a part for each of the ``knots``, so that it can follow the noise levels and
+        the tempering. A part holds the curvature and, in its last row, the gradient at zero.
 
         Thin layers act on the field through resistivity across them and conductivity along them,
         so a response linear in those two holds even when a layer changes its lithotype.
         """
+        centre = features(history, self.layers).mean(axis=0)
         layers, nuisance = self.layers, centre[None, self.nuisances]
         model, layer = centre[: 4 * layers].reshape(layers, 4).copy(), np.arange(layers)
         if self.electric:
@@ -78,12 +92,14 @@ class Term:
         else:
             response, (rows,) = self.forward(model[None], nuisance, Mode.TRUE)
             own = np.r_[4 * layer, 4 * layer + 1, 4 * layer + 2, self.nuisances]
-        factors = self.factors(levels)[self.group]
-        jacobian = self.whitener @ rows.T / factors[:, None]
-        block = jacobian.T @ jacobian
-        curvature[np.ix_(own, own)] += block
-        residual = self.whitener @ (self.observed - response[0]) / factors
-        gradient_at_zero[own] += residual @ jacobian + block @ centre[own]
+        jacobian = self.whitener @ rows.T
+        residual = self.whitener @ (self.observed - response[0])
+        system = np.c_[jacobian, residual + jacobian @ centre[own]]
+        parts = np.zeros((len(self.knots), len(centre) + 1, len(centre)))
+        for part, peak in zip(parts, np.eye(len(parts)), strict=True):
+            shares = np.interp(self.places, self.places[self.knots], peak)[self.group]
+            part[np.ix_([*own, -1], own)] = system.T * shares @ system[:, :-1]
+        return parts
 
 
 class Reflectivity:
@@ -97,7 +113,7 @@ class Reflectivity:
         radians = np.unique([angle for term in seismic for angle in term.forward.angles])
         self.angles = np.c_[np.sin(radians) ** 2, np.cos(radians)]
         self.padding, self.spread = np.empty((0, 4, 3)), 0.0
-        self.parts: dict[Term, tuple[Array, Array]] = {}
+        self.terms, forms, places = seismic, [], []
         for term in seismic:
             forward, data = term.forward, term.forward.data
             if forward.pad:
@@ -111,19 +127,19 @@ class Reflectivity:
                 data = replace(data, noise=data.noise * (data.angles[:, None] == data.angles))
             whitened = _whitener(data, correlation_ms) @ rows
             traces = [whitened[term.group == g] for g in range(len(forward.angles))]
-            forms = np.array([trace.T @ trace[:, :-1] for trace in traces])
-            self.parts[term] = np.searchsorted(radians, forward.angles), forms
+            forms += [trace.T @ trace[:, :-1] for trace in traces]
+            places += list(np.searchsorted(radians, forward.angles))
         size = 2 * (layers + len(self.padding) - 1)
-        self.shape = len(radians), size + 1, size
+        self.traces = np.reshape(forms, (len(forms), size + 1, size))
+        self.trace_angles = np.array(places, np.int64)
 
-    def forms(self, factors: Mapping[Term, Array], chain: int) -> Array:
-        """The sum over the terms that have noise ``factors``, (chains, angles)."""
-        total = np.zeros(self.shape)
-        for term, (places, forms) in self.parts.items():
-            if term in factors:
-                rows = slice(None) if len(places) == len(total) else places
-                total[rows] += forms / factors[term][chain, :, None, None] ** 2
-        return total
+    def weighted(self, weights: Mapping[Term, Array], chains: int) -> ExactSeismic:
+        """For the walk. Only the terms that have ``weights``, (chains, angles), count."""
+        own = [weights.get(term, np.zeros((chains, len(term.places)))) for term in self.terms]
+        joined = np.hstack([np.empty((chains, 0)), *own])
+        return ExactSeismic(
+            self.padding, self.spread, self.angles, self.traces, self.trace_angles, joined
+        )
 
 
 def make_terms(

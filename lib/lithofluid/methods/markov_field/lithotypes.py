@@ -155,7 +155,7 @@ class PottsPrior:
         ----------
         prior : Prior
             Where a facies has a rock model, the tie to porosity and saturation is fitted to draws
-            from it.
+            from it, without those outside its bounds.
         beta : float
             As in ``PottsPrior``.
         """
@@ -180,7 +180,10 @@ def _lithotype(facies: Facies) -> Lithotype:
     if not (facies.rock is None or facies.petrophysical is None or facies.rock_error is None):
         generator = np.random.default_rng(0)  # fixed: this is part of the prior
         low, high = facies.rock.bounds.T
-        fractions = facies.petrophysical.sample(4000, seed=generator).clip(low.clip(_LEAST), high)
+        draws = facies.petrophysical.sample(8000, seed=generator)
+        inside = np.all((draws > low) & (draws < high), axis=1)
+        # Draws out of bounds are rejected, unless the facies lies almost wholly there.
+        fractions = (draws[inside] if inside.sum() >= 100 else draws).clip(low.clip(_LEAST), high)
         error = facies.rock_error * generator.standard_normal((len(fractions), 4))
         logs = np.c_[np.exp(facies.rock.log_properties(fractions) + error), fractions[:, :2]]
         joint = Lithotype.from_logs(facies.name, logs).joint

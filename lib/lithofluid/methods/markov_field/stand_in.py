@@ -35,6 +35,14 @@ def rock_records(gaussians: Sequence[Gaussian]) -> Array:
     return np.array(fields, dtype=_ROCK)
 
 
+def features(states: Array, layers: int) -> Array:
+    """The features of some states, (states, unknowns + layers)."""
+    resistivities = np.exp(states[:, RESISTIVITY : 4 * layers : 4])
+    values = np.hstack([states, 1 / resistivities])
+    values[:, RESISTIVITY : 4 * layers : 4] = resistivities
+    return values
+
+
 @compiled
 def layer_of(unknown: int) -> int:
     return unknown >> 2  # unknown // 4, without the test of its sign
