@@ -89,7 +89,9 @@ def single_loop(
     matrix, facies = checked_correlation("correlation", correlation, prior), len(prior.names)
 
     def r_hat(columns: Array, values: Array) -> float:
-        return max(split_r_hat(columns[..., None] == np.arange(facies)), split_r_hat(values))
+        # The data see contrasts. A layer's wide spread can hide that chains disagree on those.
+        indicators, contrasts = columns[..., None] == np.arange(facies), np.diff(values, axis=2)
+        return max(map(split_r_hat, (indicators, values, contrasts[..., 3:])))
 
     with one_blas_thread():
         generators = np.random.default_rng(seed).spawn(1 + chains)
