@@ -1,4 +1,4 @@
-"""Sequential simulation against GeostatsPy, and the cost of a whole inversion."""
+"""Sequential simulation against GeostatsPy, and the cost of both inversions."""
 
 import contextlib
 import io
@@ -84,6 +84,25 @@ def peak_volumes(realizations):
     return peak / seismic.nbytes
 
 
+def condition():
+    return gs.condition_on_seismic(
+        PRIOR,
+        SECTION.seismic,
+        wavelet=SECTION.wavelet,
+        noise_std=0,
+        interval_ms=INTERVAL_MS,
+        seed=0,
+    )
+
+
+def peak_volumes_of_conditioning():
+    tracemalloc.start()
+    condition()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / SECTION.seismic.nbytes
+
+
 if __name__ == "__main__":
     ours = best_time(lambda: one_realization(PRIOR))
     peer = best_time(peer_realization, repeat=2, warm_up=False)  # the first call compiles
@@ -101,5 +120,12 @@ if __name__ == "__main__":
             ),
             Row("Peak memory of an inversion of 64 realizations", many, unit="volumes"),
             Row("Peak memory, 64 realizations over 8", many / few, limit=1.2, unit="×"),
+            Row(
+                "Conditioning 32 realizations, against a plain inversion",
+                best_time(condition, repeat=2, warm_up=False),
+                best_time(invert, repeat=2, warm_up=False),
+                target=2,
+            ),
+            Row("Peak memory of that conditioning", peak_volumes_of_conditioning(), unit="volumes"),
         ]
     )

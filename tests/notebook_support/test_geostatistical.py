@@ -7,6 +7,8 @@ import xarray as xr
 from lithofluid.methods import geostatistical as gs
 from lithofluid.studies.geostatistical_models import THRESHOLD, channel_section, gaussian_field
 from support.methods import geostatistical as study
+from support.methods.geostatistical_channels import beside_thesis
+from support.methods.geostatistical_intervals import coverage_table
 from support.methods.geostatistical_volve import track, unit_logs
 
 
@@ -33,17 +35,23 @@ def test_a_calibrated_ensemble_scores_a_coverage_of_80():
             "mean": (("x", "t"), truth + 30),
             "facies": (("x", "t"), gs.classify(truth, THRESHOLD)),
             "similarity": (("iteration", "draw"), [[0.9, 0.1], [0.5, 0.6]]),
-            "mean_similarity": ("iteration", [0.2, 0.7]),
         }
     )
-    expected = {"S": 0.6, "S of mean": 0.7, "accuracy": 100, "coverage": 80, "error": 30}
+    expected = {"S": 0.6, "accuracy": 100, "coverage": 80, "error": 30}
     assert study.score(result, truth) == pytest.approx(expected, rel=0.015)
 
 
-def test_the_table_gives_the_range_over_seeds():
-    runs = {"variant": "plain", "S": [0.5, 0.7], "S of mean": 0.8, "accuracy": 80, "coverage": 60}
-    (row,) = study.beside_thesis(pd.DataFrame(runs)).to_dict("records")
-    assert (row["S"], row["S, thesis"], row["seeds"]) == ("0.60 (0.50–0.70)", "0.82", 2)
+def test_the_table_gives_the_range_over_seeds_and_the_gain_on_the_same_sections():
+    runs = {"variant": ["plain", "plain", "RMS"], "seed": [0, 1, 0], "S": [0.7, 0.9, 0.75]}
+    table = beside_thesis(pd.DataFrame(runs | {"accuracy": 80, "coverage": 60}))
+    assert list(table["S"]) == ["0.80 (0.70–0.90)", "0.75"]
+    assert list(table["seeds that reach it"]) == ["1 of 2", "0 of 1"]
+    assert list(table["gain in S"]) == ["+0.00", "+0.05"]
+
+
+def test_a_coverage_that_rounds_into_the_band_is_still_a_miss():
+    (row,) = coverage_table(pd.DataFrame([[74.96, 80, 85.04]])).to_dict("records")
+    assert (row["mean"], row["within 75–85"]) == ("80.0", "1 of 3")
 
 
 def test_a_horizon_does_not_jump_to_a_bright_spot():

@@ -31,6 +31,7 @@ class ChannelSection:
         In m/s × g/cm³; of the channel or the background, in degrees; and free of noise.
     wavelet : Ricker
     wells : tuple of GridWell
+    interval_ms : float
     """
 
     impedance: Array
@@ -38,6 +39,7 @@ class ChannelSection:
     seismic: Array
     wavelet: Ricker
     wells: tuple[GridWell, ...]
+    interval_ms: float = INTERVAL_MS
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,18 +59,22 @@ def gaussian_field(shape: tuple[int, ...], variogram: Variogram, seed: Seed) -> 
     return fft.irfftn(np.sqrt(spectrum) * fft.rfftn(noise), size)[tuple(map(slice, shape))]
 
 
-def channel_section(size: int = 200, *, frequency: float = 30.0, seed: Seed = 0) -> ChannelSection:
+def channel_section(
+    size: int = 200, *, frequency: float = 30.0, interval_ms: float = INTERVAL_MS, seed: Seed = 0
+) -> ChannelSection:
     """Sinuous sand channels in mud that dips at 27°, after Pereira's section 5.4.1.
 
     The variograms, the wells, the threshold and the share of sand, about a fifth, are those of the
-    thesis. It gives no wavelet, sampling interval, channel shapes or histograms: those are ours.
+    thesis. It gives no wavelet, channel shapes or histograms: those are ours.
 
     Parameters
     ----------
     size : int
-        The number of traces, and of samples 2 ms apart.
+        The number of traces, and of samples in each.
     frequency : float
         The peak frequency of the Ricker wavelet, in Hz.
+    interval_ms : float
+        The time between samples. The thesis implies 1 ms. It changes the seismic alone.
     seed : int or numpy.random.Generator
         Another seed gives other channels.
     """
@@ -93,8 +99,8 @@ def channel_section(size: int = 200, *, frequency: float = 30.0, seed: Seed = 0)
         logged = (z[0] >= top) & (z[0] <= base)
         wells.append(GridWell(name, trace, np.where(logged, impedance[trace], np.nan)))
     wavelet = Ricker(frequency)
-    seismic = synthetic_seismic(impedance, wavelet, INTERVAL_MS)
-    return ChannelSection(impedance, dip, seismic, wavelet, tuple(wells))
+    seismic = synthetic_seismic(impedance, wavelet, interval_ms)
+    return ChannelSection(impedance, dip, seismic, wavelet, tuple(wells), interval_ms)
 
 
 def frontier_cube(

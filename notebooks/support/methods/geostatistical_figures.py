@@ -1,4 +1,4 @@
-"""Sections, convergence and model maps of the geostatistical inversion."""
+"""Sections, convergence, model maps and intervals of the geostatistical inversion."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -11,9 +11,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from lithofluid._checks import require_choice
+from lithofluid._checks import Array, require_choice
 from lithofluid.methods.geostatistical import GridWell
 from lithofluid.plots.style import DATA_COLORS, LABELS, WIDTH, label_panels
+from support.methods.geostatistical import central_interval
 
 IMPEDANCE = "Impedance (m/s·g/cm³)"
 
@@ -110,3 +111,53 @@ def draw_model_map(axes: Axes, scaled: xr.Dataset) -> None:
     first, second = scaled["explained"].to_numpy()[:2]
     axes.set(xlabel=f"Axis 1, {first:.0%} (cells)", ylabel=f"Axis 2, {second:.0%} (cells)")
     axes.set_aspect("equal", adjustable="datalim")
+
+
+def plot_convergence(settings: Mapping[str, Mapping[str, xr.Dataset]]) -> Figure:
+    """A panel for each setting of ``{setting: {variant: result}}``."""
+    figure, axes = plt.subplots(1, len(settings), figsize=(WIDTH, 2.8), sharey=True)
+    for panel, (setting, results) in zip(axes, settings.items(), strict=True):
+        draw_convergence(panel, results)
+        panel.set_title(setting)
+        panel.label_outer()
+    axes[0].legend(loc="lower right")
+    label_panels(axes)
+    return figure
+
+
+def plot_model_maps(maps: Mapping[str, xr.Dataset]) -> Figure:
+    """A panel for each scaling, over one legend."""
+    figure, axes = plt.subplots(1, len(maps), figsize=(WIDTH, 3.4))
+    for panel, (name, scaled) in zip(axes, maps.items(), strict=True):
+        draw_model_map(panel, scaled)
+        panel.set_title(name.capitalize())
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    label_panels(axes)
+    return figure
+
+
+def plot_intervals(
+    results: Mapping[str, xr.Dataset], truth: Array, logged: Array, interval_ms: float
+) -> Figure:
+    """Each result's 80 % interval down the middle trace, and its histogram beside the logs'."""
+    figure, (*panels, histogram) = plt.subplots(1, len(results) + 1, figsize=(WIDTH, 3.6))
+    trace, times = len(truth) // 2, interval_ms * np.arange(truth.shape[1])
+    bins = np.linspace(0.85 * truth.min(), 1.1 * truth.max(), 30).tolist()
+
+    def percent(values: Array) -> Array:
+        return 100 * np.histogram(values, bins)[0] / values.size
+
+    histogram.stairs(percent(logged), bins, fill=True, color="0.8", label="logs")
+    for index, (panel, (name, result)) in enumerate(zip(panels, results.items(), strict=True)):
+        low, high = central_interval(result)[:, trace]
+        panel.fill_betweenx(times, low, high, color=f"C{index}", alpha=0.5, linewidth=0)
+        panel.plot(truth[trace], times, color=DATA_COLORS["truth"], linewidth=0.8, label="truth")
+        panel.set(title=name, xlabel=IMPEDANCE, ylabel=LABELS["time"])
+        panel.set(xlim=(bins[0], bins[-1]), ylim=(times[-1], 0))
+        shares = percent(result["realizations"].to_numpy())
+        histogram.stairs(shares, bins, color=f"C{index}", linewidth=1.3, label=name)
+    histogram.set(title="Histograms", xlabel=IMPEDANCE, ylabel="Share of cells (%)")
+    handles = [*panels[0].lines, *histogram.patches]
+    figure.legend(handles=handles, loc="outside lower center", ncols=len(handles))
+    label_panels([*panels, histogram])
+    return figure

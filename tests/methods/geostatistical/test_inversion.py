@@ -216,3 +216,9 @@ TIMED = xr.DataArray(SECTION.seismic, {"trace": range(48), "time_ms": 4.0 * np.a
 def test_bad_input_is_named(options, message):
     with pytest.raises(ValueError, match=message):
         run(**options)
+
+
+def test_the_sampling_interval_of_the_section_changes_its_seismic_alone():
+    finer = channel_section(48, interval_ms=1)
+    np.testing.assert_array_equal(finer.impedance, SECTION.impedance)
+    np.testing.assert_allclose(finer.seismic, channel_section(48, frequency=15).seismic, atol=1e-12)

@@ -13,6 +13,7 @@ from lithofluid.methods.geostatistical.comparison import (
     hausdorff_distances,
     multidimensional_scaling,
 )
+from lithofluid.methods.geostatistical.conditioning import condition_on_seismic
 from lithofluid.methods.geostatistical.grids import as_grid, as_traces
 from lithofluid.methods.geostatistical.inversion import invert
 from lithofluid.methods.geostatistical.prior import GridWell, Region, SpatialPrior
@@ -37,6 +38,7 @@ __all__ = [
     "as_grid",
     "as_traces",
     "classify",
+    "condition_on_seismic",
     "confusion_matrix",
     "elliptical_templates",
     "experimental_variogram",

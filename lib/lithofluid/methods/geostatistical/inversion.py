@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -12,10 +11,11 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from lithofluid._checks import Array, Seed, require_between, require_count, require_positive
+from lithofluid._checks import Array, Seed, require_between, require_count
 from lithofluid.methods._inputs import as_tuple
 from lithofluid.methods.geostatistical._ensemble import Ensemble, Trial, as_dataset
 from lithofluid.methods.geostatistical._fast.parallel import draw_seeds, in_order
+from lithofluid.methods.geostatistical._inputs import require_impedance_on_grid, wavelet_scale
 from lithofluid.methods.geostatistical.anisotropy import match_templates
 from lithofluid.methods.geostatistical.comparison import as_thresholds
 from lithofluid.methods.geostatistical.grids import with_time_axis
@@ -31,8 +31,6 @@ from lithofluid.methods.geostatistical.seismic import (
 )
 from lithofluid.methods.geostatistical.simulation import Simulator
 from lithofluid.methods.geostatistical.variogram import Variogram
-
-_AMPLITUDE_MISMATCH = 5  # beyond this ratio of RMS amplitudes, S cannot exceed 0.38
 
 
 class _Data(NamedTuple):
@@ -92,7 +90,8 @@ def invert(
 
     Each iteration simulates models and keeps, at each trace, the one whose synthetic is most like
     the data. The next is co-simulated from those traces, with their :func:`similarity` as the
-    correlation. This optimises the fit: the spread of the models is not a posterior.
+    correlation. This optimises the fit: the spread of the models is not a posterior. For
+    intervals that hold the truth, use :func:`condition_on_seismic`.
 
     Parameters
     ----------
@@ -151,23 +150,13 @@ def invert(
     levels = as_thresholds(thresholds)
     grid, interval_ms = with_time_axis(seismic, interval_ms)
     amplitudes, live = live_samples(grid)
-    if amplitudes.shape != prior.shape:
-        raise ValueError(f"seismic must have the prior's shape {prior.shape}, got {grid.shape}")
-    for sample in (prior.hard_data()[1], *prior.samples()):
-        require_positive("impedance in the wells and regions", sample)
+    require_impedance_on_grid(prior, grid)
 
     generator, samples = np.random.default_rng(seed), prior.shape[-1]
     simulator, anisotropy = Simulator(prior), prior.anisotropy
     sampled = sample_wavelet(wavelet, interval_ms, samples)
-    scale = _amplitude_ratio(amplitudes, live, sampled, simulator, draw_seeds(generator, 2))
-    if not scale_wavelet:
-        if not 1 / _AMPLITUDE_MISMATCH < scale < _AMPLITUDE_MISMATCH:
-            warnings.warn(
-                f"the seismic is {scale:.3g} times as strong as the prior's synthetics, which "
-                "keeps the similarity low; pass scale_wavelet=True",
-                stacklevel=2,
-            )
-        scale = 1.0
+    draws = map(simulator, draw_seeds(generator, 2))
+    scale = wavelet_scale(amplitudes, live, sampled, draws, wanted=scale_wavelet)
     observed = tuple(attribute(amplitudes) * live for attribute in attributes)
     data = _Data(amplitudes, live, scale * sampled, attributes, observed)
 
@@ -196,14 +185,6 @@ def invert(
     result["mean_similarity"] = ("iteration", np.array(mean_history))
     result.attrs.update(interval_ms=interval_ms, wavelet_scale=scale)
     return result.assign_coords(iteration=np.arange(1, len(history) + 1))
-
-
-def _amplitude_ratio(
-    amplitudes: Array, live: Array, wavelet: Array, simulator: Simulator, seeds: list[int]
-) -> float:
-    """RMS amplitude of the data over that of synthetics from the prior."""
-    energy = np.mean([np.sum((convolve(simulator(seed), wavelet) * live) ** 2) for seed in seeds])
-    return float(np.sqrt(np.sum(amplitudes**2) / energy))
 
 
 def _window_tops(samples: int, window: int | None, generator: np.random.Generator) -> Array:

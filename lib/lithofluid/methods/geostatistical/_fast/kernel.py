@@ -22,7 +22,7 @@ _LANES = 64
 # round-off. It gets no weight, so a singular system is solved on its independent part.
 _REDUNDANT = 1e-6
 # Keeps the weights of the Gaussian model, whose systems are nearly singular, from oscillating.
-_GAUSSIAN_NUGGET = 1e-3
+GAUSSIAN_NUGGET = 1e-3
 
 
 @compiled
@@ -190,7 +190,7 @@ def simulate_path(
             for i in range(count, neighbours):
                 used[i, lane] = 0.0
             model[lane] = models[histogram_of[cell]]
-            floor = _GAUSSIAN_NUGGET if model[lane] == _GAUSSIAN else 0.0
+            floor = GAUSSIAN_NUGGET if model[lane] == _GAUSSIAN else 0.0
             sill[lane] = 1 - max(nuggets[histogram_of[cell]], floor)
 
         # 2. Solve for their kriging weights.
