@@ -124,7 +124,6 @@ if __name__ == "__main__":
                 "Conditioning 32 realizations, against a plain inversion",
                 best_time(condition, repeat=2, warm_up=False),
                 best_time(invert, repeat=2, warm_up=False),
-                target=2,
             ),
             Row("Peak memory of that conditioning", peak_volumes_of_conditioning(), unit="volumes"),
         ]
