@@ -64,7 +64,9 @@ def plot_profiles(cases: Mapping[str, tuple[Posterior, Site]], names: Sequence[s
             else:
                 panel.text(0.5, 0.5, "not\nestimated", ha="center", transform=panel.transAxes)
         remark = "" if posterior.diagnostics["converged"] else " (rough: the chains disagree)"
-        row[0].set_title(title + remark, loc="left")
+        # The heading spans the row, so only a blank title may claim room in the layout.
+        row[0].set_title(" ")
+        row[0].text(0, 1.03, title + remark, size=9, transform=row[0].transAxes, in_layout=False)
         row[0].set_ylabel("Depth (m)")
     for panel, name in zip(axes[-1], names, strict=True):
         panel.set(xlabel=_LABELS[name], xscale="log" if name == "resistivity" else "linear")
