@@ -79,6 +79,8 @@ def test_without_harmonica_the_error_names_the_extra(monkeypatch):
         ({"footprint": []}, "footprint must have rows"),
         ({"footprint": [0, 0, 900, 900]}, r"rectangle 0 .* got \[0.0, 0.0, 900.0, 900.0\]"),
         ({"footprint": [[0, 9, 0, 9], [9, 20, 0, 9], [5, 7, 8, 12]]}, "0 and 2 .* overlap"),
+        ({"footprint": [-0.9, 1.5, -0.7, 0.4]}, "only 2.4 m across, .* give it in metres"),
+        ({"stations": np.add(STATIONS, [435e3, 6478e3, 0])}, "far from every station"),
         ({"top": -2000}, "top must be a depth, positive downwards, got -2000"),
         ({"top": [2000, 2100]}, "top must be one value"),
         ({"thickness": 0}, "thickness must be positive"),
@@ -125,12 +127,29 @@ def test_the_asymmetry_interpolates_an_oblique_tow_and_skips_other_measurements(
     np.testing.assert_allclose(found[1], [np.nan, 1])
 
 
+def test_a_wide_gap_on_one_side_gives_no_false_asymmetry():
+    survey = tow([0, 1000], [-2500, 1500, 2500, 3500])
+    amplitudes = survey.offsets**-3
+    amplitudes[4] = np.nan  # the first receiver's, at 2500 m ahead
+    found = asymmetry_attribute(survey, amplitudes, frequency=0.5, offset=2500, azimuth=0)
+    np.testing.assert_allclose(found[1], [np.nan, 0])
+
+
+@pytest.mark.parametrize("unit", [1, 1j])
+def test_a_masked_amplitude_is_missing(unit):
+    survey, amplitudes = tow([0], [-4000, 4000, 4000]), unit * np.ma.masked_equal([1, 3, 999], 999)
+    found = asymmetry_attribute(survey, amplitudes, frequency=0.5, offset=4000, azimuth=0)
+    np.testing.assert_allclose(found[1], [1])
+
+
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
         ({"amplitudes": [1, 2, 3]}, r"shape \(2,\), got \(3,\)"),
         ({"amplitudes": [-31, -30]}, r"positive \(not logarithms\)"),
         ({"frequency": 1}, "no measurement at 1 Hz .* at 0.5 Hz"),
+        ({"offset": [3000, 4000]}, "offset must be one value"),
+        ({"survey": [[0, 0], [1, 1]]}, "survey must be a FieldSurvey, got a list"),
         ({"azimuth": 90}, "inline with the azimuth 90°"),
         ({"offset": 4}, "offset 4 m on both sides: the inline offsets are 4000 to 4000 m"),
     ],
@@ -138,4 +157,4 @@ def test_the_asymmetry_interpolates_an_oblique_tow_and_skips_other_measurements(
 def test_a_bad_request_for_the_asymmetry_is_refused(changes, message):
     good = {"amplitudes": [1, 2], "frequency": 0.5, "offset": 4000, "azimuth": 0}
     with pytest.raises(ValueError, match=message):
-        asymmetry_attribute(tow([0], [-4000, 4000]), **good | changes)
+        asymmetry_attribute(**{"survey": tow([0], [-4000, 4000])} | good | changes)

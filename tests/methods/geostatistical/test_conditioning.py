@@ -2,6 +2,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+import xarray as xr
 from scipy.special import ndtri
 
 from lithofluid.methods.geostatistical import (
@@ -159,3 +160,8 @@ def test_understated_noise_gets_a_warning_and_denied_noise_an_error():
 def test_bad_input_and_a_grid_too_big_are_named(options, message):
     with pytest.raises(ValueError, match=message):
         run(**options)
+
+
+def test_the_noise_may_be_a_share_of_a_data_arrays_spread():
+    noise_std = 0.1 * xr.DataArray(SECTION.seismic).std()
+    xr.testing.assert_identical(run(noise_std=noise_std), run(noise_std=float(noise_std)))

@@ -9,6 +9,7 @@ from lithofluid._checks import Array, require, require_between, require_positive
 from lithofluid.physics import FieldSurvey
 
 _INLINE = np.cos(np.radians(15))  # what points this close to the tow's direction is inline
+_WIDEST_GAP = 0.5  # over the offset: a straight line across a wider one makes a false asymmetry
 
 
 def asymmetry_attribute(
@@ -39,7 +40,8 @@ def asymmetry_attribute(
     receivers : ndarray, (receivers, 2)
         x and y of each receiver that has inline measurements, sorted by x and then y.
     asymmetry : ndarray, (receivers,)
-        From −2 to 2. It is NaN where the sources on either side do not span the offset.
+        From −2 to 2. It is NaN where the sources on either side do not span the offset, or
+        leave a gap around it of over half its length.
 
     Examples
     --------
@@ -47,8 +49,13 @@ def asymmetry_attribute(
     >>> asymmetry_attribute(survey, [2e-14, 3e-14], frequency=0.5, offset=4000, azimuth=0)
     (array([[0., 0.]]), array([0.4]))
     """
-    values = np.asarray(amplitudes)
-    values = abs(values) if np.iscomplexobj(values) else values.astype(float)
+    if not isinstance(survey, FieldSurvey):
+        raise ValueError(f"survey must be a FieldSurvey, got a {type(survey).__name__}")
+    for name, value in ("frequency", frequency), ("offset", offset), ("azimuth", azimuth):
+        if np.ndim(value):
+            raise ValueError(f"{name} must be one value, got {value!r}")
+    given: Array = np.ma.asarray(amplitudes)
+    values = np.ma.filled(abs(given) if np.iscomplexobj(given) else given.astype(float), np.nan)
     if values.shape != (len(survey),):
         raise ValueError(f"amplitudes must have the shape ({len(survey)},), got {values.shape}")
     present = ~np.isnan(values)
@@ -72,7 +79,8 @@ def asymmetry_attribute(
 
     def at_offset(own: Array) -> float:
         distinct, of_row = np.unique(offsets[own], return_inverse=True)
-        if not own.size or not distinct[0] <= offset <= distinct[-1]:
+        nearer, farther = distinct[distinct <= offset], distinct[distinct >= offset]
+        if not nearer.size or not farther.size or farther[0] - nearer[-1] > _WIDEST_GAP * offset:
             return np.nan
         logs = np.bincount(of_row, np.log(values[own])) / np.bincount(of_row)
         return np.exp(np.interp(offset, distinct, logs))
@@ -86,6 +94,7 @@ def asymmetry_attribute(
     if np.isnan(asymmetry).all():
         raise ValueError(
             f"no receiver has data that span the offset {offset:g} m on both sides: the inline "
-            f"offsets are {offsets[rows].min():.0f} to {offsets[rows].max():.0f} m"
+            f"offsets are {offsets[rows].min():.0f} to {offsets[rows].max():.0f} m, "
+            f"and a gap may be {_WIDEST_GAP * offset:g} m wide"
         )
     return receivers, asymmetry

@@ -73,6 +73,7 @@ class Gravity:
                 raise ValueError(f"{name} must be one value, got {getattr(self, name)!r}")
         require("top", self.top, self.top >= 0, "a depth, positive downwards")
         require("host_density", self.host_density, 0 <= self.host_density < 10, "in g/cm³")
+        self._require_within_reach()
         if self.observed is not None:
             store(self, observed=checked_observed(self.observed, len(self.stations)))
         if self.noise is not None:
@@ -104,6 +105,23 @@ class Gravity:
         slopes = np.zeros((len(self.stations), *model.shape))
         slopes[:, :, 2] = self._pulls(len(model)) * np.exp(model[:, 2])
         return slopes.reshape(len(slopes), -1)
+
+    def _require_within_reach(self) -> None:
+        """Refuse a body that no station can feel, whose data would be ignored in silence."""
+        least, greatest = self.footprint[:, ::2].min(axis=0), self.footprint[:, 1::2].max(axis=0)
+        width, places = (greatest - least).max(), self.stations[:, :2]
+        if width < abs(self.top - self.stations[:, 2]).min() / 100:
+            raise ValueError(
+                f"the footprint is only {width:g} m across, at a depth of {self.top:g} m: "
+                "give it in metres"
+            )
+        nearest = np.linalg.norm(places - places.clip(least, greatest), axis=1).min()
+        if nearest > 10 * (width + self.top):
+            raise ValueError(
+                f"the footprint is far from every station: the nearest is {nearest:.0f} m away. "
+                f"The footprint starts at {least.tolist()} and the first station is at "
+                f"{places[0].tolist()}: give both in metres, from one origin"
+            )
 
     def _pulls(self, layers: int) -> Array:
         """The anomaly (n, layers) of 1 g/cm³ in each layer, which is computed once."""

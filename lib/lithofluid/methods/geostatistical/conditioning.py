@@ -106,6 +106,7 @@ def condition_on_seismic(
     _require_small_enough(prior.shape, realizations)
     if as_floats("noise_std", noise_std).ndim:
         raise ValueError(f"noise_std must be one number, got shape {np.shape(noise_std)}")
+    noise_std = float(noise_std)  # a share of ``seismic.std()`` may be a DataArray
     require("noise_std", noise_std, noise_std >= 0, "zero or positive")
     levels = as_thresholds(thresholds)
     grid, interval_ms = with_time_axis(seismic, interval_ms)
