@@ -20,6 +20,11 @@ def as_floats(name: str, value: ArrayLike) -> Array:
     return array
 
 
+def floats_with_gaps(value: ArrayLike) -> Array:
+    """A copy of ``value`` as floats. What a masked array hides is NaN, which means missing."""
+    return np.array(np.ma.filled(np.ma.asarray(value, dtype=float), np.nan), order="C")
+
+
 def require(name: str, value: ArrayLike, valid: ArrayLike, expected: str) -> None:
     """Raise unless ``valid`` holds everywhere, quoting the first offending value."""
     if np.all(valid):

@@ -123,6 +123,8 @@ def test_a_rock_model_of_another_kind_is_used_as_given():
 
     oil = build(rock={"oil": Linear()}, alpha=0).facies[2]
     assert_allclose(oil.geophysical.mean, Linear().log_properties(oil.petrophysical.mean))
+    with pytest.raises(ValueError, match="rock must be given by facies"):
+        build(rock=Linear())
 
 
 @pytest.mark.parametrize("upscaling", ["backus", "none"])

@@ -27,8 +27,9 @@ class FieldCsem:
     survey : FieldSurvey
         The positions, in the coordinates of the stations.
     observed : array, (n,), or None
-        The natural logarithm of each amplitude in V/(A·m²). With ``phase``, the phases follow, in
-        radians. NaN marks a missing value. None makes a survey for ``simulate_field``.
+        The natural logarithm of each amplitude in V/(A·m²), or in 1/m² for Hy. With ``phase``, the
+        phases follow, in radians. NaN marks a missing value. None makes a survey for
+        ``simulate_field``.
     noise : float, array (n,) or array (n, n)
         The standard deviation of ``observed``, as in ``lithofluid.Csem``, or its covariance.
     above, below : sequence of Layer

@@ -10,7 +10,7 @@ from typing import Any, Protocol, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lithofluid._checks import Array, Seed, as_floats, require, require_positive
+from lithofluid._checks import Array, Seed, as_floats, floats_with_gaps, require, require_positive
 from lithofluid.inference.csem_errors import draw_errors, errors_of
 
 
@@ -101,7 +101,7 @@ def checked_model(model: ArrayLike) -> Array:
 
 
 def checked_observed(observed: ArrayLike, size: int | None = None) -> Array:
-    values = np.array(observed, dtype=float).ravel()
+    values = floats_with_gaps(observed).ravel()
     if size not in (None, values.size):
         raise ValueError(f"observed must hold {size} values, got {values.size}")
     require("observed", values, ~np.isinf(values), "finite, or NaN where missing")

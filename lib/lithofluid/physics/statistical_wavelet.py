@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lithofluid._checks import Array, require_between, require_positive
+from lithofluid._checks import Array, floats_with_gaps, require_between, require_positive
 from lithofluid.physics.wavelets import SampledWavelet
 
 
@@ -31,7 +31,7 @@ def statistical_wavelet(
     SampledWavelet
     """
     require_positive("interval_ms", interval_ms)
-    samples = np.atleast_1d(np.array(traces, dtype=float))
+    samples = np.atleast_1d(floats_with_gaps(traces))
     count = samples.shape[-1]
     require_between("length_ms", length_ms, 2 * interval_ms, max(count - 1, 2) * interval_ms)
     live = np.ma.masked_invalid(samples.reshape(-1, count))

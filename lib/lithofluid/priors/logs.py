@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -91,6 +91,8 @@ def prepare(
 
 
 def require_names(what: str, given: Sequence[str] | Mapping, names: Sequence[str]) -> None:
+    if not isinstance(given, Iterable):
+        raise ValueError(f"{what} must be given by facies, among {list(names)}, got {given!r}")
     for name in given:
         if name not in names:
             raise ValueError(f"{what} names the facies {name!r}, which is not among {list(names)}")

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lithofluid import _summaries
-from lithofluid._checks import Array, as_floats, require, require_choice, store
+from lithofluid._checks import Array, as_floats, floats_with_gaps, require, require_choice, store
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -117,7 +117,7 @@ class Well:
 
     def _checked(self, curve: str) -> Array:
         label = f"{curve} of well {self.name!r}"
-        values = np.array(getattr(self, curve), dtype=float)
+        values = floats_with_gaps(getattr(self, curve))
         if values.shape != self.depth.shape:
             raise ValueError(
                 f"{label} must have one value for each of {self.depth.size} depths, "

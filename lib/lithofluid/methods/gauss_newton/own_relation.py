@@ -5,7 +5,7 @@ from inspect import Parameter, signature
 
 import numpy as np
 
-from lithofluid._checks import Array
+from lithofluid._checks import Array, floats_with_gaps
 from lithofluid.methods.gauss_newton.relations import Relation
 from lithofluid.physics._fast.dual import Quantity
 from lithofluid.priors.well import PETROPHYSICAL
@@ -56,7 +56,7 @@ def call_own(
     if not _is_real(returned):
         found = getattr(returned, "dtype", type(returned).__name__)
         raise ValueError(f"{title} must return real numbers, got {found}")
-    result: Array = np.ma.filled(np.ma.asarray(returned, dtype=float), np.nan)
+    result = floats_with_gaps(returned)
     varies = any(np.ndim(argument) for argument in arguments.values())
     if result.shape != (shape := points if varies else ()):
         raise ValueError(f"{title} must return the shape {shape} of its input, got {result.shape}")

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from lithofluid._checks import Array
+from lithofluid._checks import floats_with_gaps
 
 _LINES = ("inline", "crossline")
 
@@ -74,7 +74,7 @@ def as_traces(volume: xr.DataArray) -> xr.DataArray:
 def with_time_axis(seismic: ArrayLike, interval_ms: float | None) -> tuple[xr.DataArray, float]:
     """The seismic with named axes, and its sampling interval."""
     if not isinstance(seismic, xr.DataArray):
-        values: Array = np.ma.filled(np.ma.asarray(seismic, dtype=float), np.nan)
+        values = floats_with_gaps(seismic)
         names = {2: ("trace", "time_ms"), 3: ("inline", "crossline", "time_ms")}
         seismic = xr.DataArray(values, dims=names.get(values.ndim))
     if "angle_deg" in seismic.dims:

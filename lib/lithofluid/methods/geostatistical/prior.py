@@ -9,7 +9,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lithofluid._checks import Array, as_floats, require, require_count, store
+from lithofluid._checks import Array, as_floats, floats_with_gaps, require, require_count, store
 from lithofluid.methods._inputs import as_indices, as_tuple
 from lithofluid.methods.geostatistical.anisotropy import LocalAnisotropy
 from lithofluid.methods.geostatistical.variogram import Variogram
@@ -34,7 +34,7 @@ class GridWell:
     values: Array
 
     def __post_init__(self) -> None:
-        values = np.array(self.values, dtype=float)
+        values = floats_with_gaps(self.values)
         if values.ndim != 1 or np.isnan(values).all():
             raise ValueError(
                 f"well {self.name!r} must hold one row of values, not all missing, "
@@ -92,7 +92,7 @@ class Region:
         if not isinstance(self.variogram, Variogram):
             raise ValueError(f"region {self.name!r} needs a Variogram, got {self.variogram!r}")
         if self.values is not None:
-            values = np.array(self.values, dtype=float).ravel()
+            values = floats_with_gaps(self.values).ravel()
             values = as_floats(f"values of region {self.name!r}", values[~np.isnan(values)])
             if values.size == 0 or values.min() == values.max():
                 raise ValueError(

@@ -11,6 +11,7 @@ from scipy import ndimage
 
 from lithofluid._checks import (
     Array,
+    floats_with_gaps,
     require_between,
     require_choice,
     require_count,
@@ -25,7 +26,7 @@ def live_samples(seismic: ArrayLike) -> tuple[Array, Array]:
 
     A sample that is not finite is missing. A trace that never varies is dead.
     """
-    amplitudes = np.ma.masked_invalid(np.array(seismic, dtype=float, order="C"))
+    amplitudes = np.ma.masked_invalid(floats_with_gaps(seismic))
     if amplitudes.ndim not in (2, 3) or amplitudes.size == 0:
         raise ValueError(
             "seismic must be a section (traces, samples) or a cube (inlines, crosslines, "

@@ -8,7 +8,15 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from lithofluid._checks import Array, Seed, as_floats, require, require_count, store
+from lithofluid._checks import (
+    Array,
+    Seed,
+    as_floats,
+    floats_with_gaps,
+    require,
+    require_count,
+    store,
+)
 from lithofluid.methods.geostatistical._fast.distribution import tabulate
 from lithofluid.methods.geostatistical._fast.kernel import MODELS, simulate_path
 from lithofluid.methods.geostatistical._fast.parallel import draw_seeds, in_order
@@ -33,7 +41,7 @@ class Secondary:
     correlation: float | Array
 
     def __post_init__(self) -> None:
-        values = np.array(self.values, dtype=float)
+        values = floats_with_gaps(self.values)
         require("secondary values", values, ~np.isinf(values), "finite or NaN")
         correlation = as_floats("correlation", self.correlation)
         require("correlation", correlation, np.abs(correlation) <= 1, "between -1 and 1")
@@ -70,7 +78,7 @@ class JointDistribution:
 
     def __post_init__(self) -> None:
         require_count("classes", self.classes)
-        values, pairs = np.array(self.values, dtype=float), np.array(self.pairs, dtype=float)
+        values, pairs = floats_with_gaps(self.values), floats_with_gaps(self.pairs)
         if pairs.ndim != 2 or pairs.shape[1] != 2:
             raise ValueError(f"pairs must have shape (count, 2), got {pairs.shape}")
         pairs = as_floats("pairs", pairs[~np.isnan(pairs).any(axis=1)])

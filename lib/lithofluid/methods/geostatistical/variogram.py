@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from lithofluid._checks import (
     Array,
     as_floats,
+    floats_with_gaps,
     require_between,
     require_choice,
     require_count,
@@ -110,7 +111,7 @@ def experimental_variogram(values: ArrayLike, *, axis: int = -1, max_lag: int = 
         The semivariance at each ``lag``, as a share of the variance, with its number of ``pairs``.
     """
     require_count("max_lag", max_lag)
-    lines = np.moveaxis(np.atleast_1d(np.array(values, dtype=float)), axis, 0)
+    lines = np.moveaxis(np.atleast_1d(floats_with_gaps(values)), axis, 0)
     lines = np.ma.masked_invalid(lines.reshape(len(lines), -1))
     if lines.count() < 2 or lines.min() == lines.max():
         raise ValueError(
