@@ -21,7 +21,7 @@ def explorer(calls):
         return {"height": scale / (count - 8)}
 
     controls = (
-        Slider("count", "Count", 1, 0, 9, 1),
+        Slider("count", "Count", 1, 0, 9, 1, playable=True),
         Slider("scale", "Scale", 1, 0.1, 10),
         Choice("word", "Word", "one", ("one", "two")),
     )
@@ -45,6 +45,18 @@ def test_moves_that_wait_together_are_drawn_once(explorer, calls):
 
     asyncio.run(drag())
     assert calls == [(2, 1), (7, 7)]
+
+
+def test_a_step_that_was_on_its_way_does_not_undo_a_reset(explorer):
+    (player,) = explorer._players
+    player.set_state({"playing": True})
+    player.set_state({"value": 3})
+    assert explorer.settings["count"] == 3
+    explorer.reset()
+    player.set_state({"value": 4})
+    assert explorer.settings["count"] == player.value == 2
+    player.set_state({"value": 0})  # its own button for going back
+    assert explorer.settings["count"] == 0
 
 
 def test_reset_draws_once_at_the_settings_of_the_call(explorer, calls):

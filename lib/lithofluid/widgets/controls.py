@@ -61,6 +61,21 @@ class Slider:
         return ipywidgets.FloatSlider(**options)
 
 
+def player_of(slider: ipywidgets.IntSlider) -> ipywidgets.Play:
+    """Buttons that step a slider on."""
+    player = ipywidgets.Play(min=slider.min, max=slider.max, interval=250, show_repeat=False)
+
+    def follow(change: Any) -> None:
+        if player.playing or player.value in (player.min, player.max):
+            slider.value = player.value
+        else:  # the browser sent this step before it heard that Reset had stopped the player
+            player.value = slider.value
+
+    ipywidgets.dlink((slider, "value"), (player, "value"))
+    player.observe(follow, "value")
+    return player
+
+
 @dataclass(frozen=True)
 class Choice:
     """One of several words."""

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from lithofluid._compile.notice import reporting_compilation
 from lithofluid.widgets.canvas import SIZE, Canvas
-from lithofluid.widgets.controls import Slider
+from lithofluid.widgets.controls import Slider, player_of
 from lithofluid.widgets.script import script
 from lithofluid.widgets.topic import Scene, Topic
 
@@ -140,9 +140,7 @@ class Explorer(ipywidgets.VBox):
             widget = self._inputs[control.name]
             cells.append(widget)
             if isinstance(control, Slider) and control.playable:
-                limits = {"min": control.low, "max": control.high, "value": control.default}
-                player = ipywidgets.Play(interval=250, show_repeat=False, **limits)
-                ipywidgets.jslink((widget, "value"), (player, "value"))
+                player = player_of(widget)
                 self._players.append(player)
                 buttons.insert(0, player)
         return [*cells, ipywidgets.HBox(buttons, layout={"justify_content": "flex-end"})]
