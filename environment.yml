@@ -13,7 +13,7 @@ dependencies:
   - llvmlite>=0.44
   - matplotlib>=3.9
   - numba>=0.61
-  - numpy>=2.0
+  - numpy>=2.0.1
   - pandas>=2.2.2
   - papermill>=2.6
   - pillow>=10.1
